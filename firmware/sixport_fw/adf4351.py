@@ -21,11 +21,12 @@ _R4_RF_ON = const(1 << 5)
 _R4_DIVIDER_SHIFT = const(20)
 _LOCK_POLL_US = const(5)
 
-# Adf4351.state: the last R0 and R4, the filter band, and the tick of the last change.
+# Adf4351.state: the last R0 and R4, the filter band, and the ticks of the last change and of the last R0.
 _R0 = const(0)
 _R4 = const(1)
 _BAND = const(2)
 _SINCE = const(3)
+_TUNED = const(4)
 
 
 def output_bits(level_dbm: int) -> int:
@@ -52,7 +53,7 @@ class Adf4351:
         self, spi: "SPI", le: "Pin", ld: "Pin", filters: Selector, codes: list[int], clock: "Clock"
     ) -> None:
         self.locked = ld.value
-        self.state = array("i", [-1, -1, -1, 0])
+        self.state = array("i", [-1, -1, -1, 0, 0])
         self._spi = spi
         self._le = le
         self._filters = filters
@@ -85,7 +86,9 @@ class Adf4351:
         if changed >> _R4_DIVIDER_SHIFT or tuning[0] != state[_R0]:  # a new divider waits for R0
             state[_R0] = tuning[0]
             self._write(tuning[0])
-        self.mark()
+            self.mark()
+        else:
+            state[_SINCE] = self._clock.ticks_us()
         return 0
 
     def mute(self) -> None:
@@ -103,21 +106,27 @@ class Adf4351:
         self._write(self.state[_R0])
 
     def mark(self) -> None:
-        """Starts the time that `wait` and `wait_for_lock` count from."""
-        self.state[_SINCE] = self._clock.ticks_us()
+        """Starts the times that `wait` counts, as a retuning does."""
+        self.state[_SINCE] = self.state[_TUNED] = self._clock.ticks_us()
 
-    def elapsed_us(self) -> int:
-        return self._clock.ticks_diff(self._clock.ticks_us(), self.state[_SINCE])
+    def elapsed_us(self, since: int = _TUNED) -> int:
+        """Negative once the ticks have wrapped, after nine minutes."""
+        return self._clock.ticks_diff(self._clock.ticks_us(), self.state[since])
 
-    def wait(self, wait_us: int) -> None:
-        while (left_us := wait_us - self.elapsed_us()) >= 0:  # an ESP32's sleep_us can return early
-            self._clock.sleep_us(left_us + 1)
+    def wait(self, detector_us: int, settle_us: int = -1) -> None:
+        """Returns over `detector_us` after the last change, and over `settle_us` after the last retuning."""
+        self._wait(_SINCE, detector_us)
+        self._wait(_TUNED, settle_us)
 
-    def wait_for_lock(self, wait_us: int, timeout_us: int) -> bool:
-        """Waits at least `wait_us`, which must cover band selection, then up to `timeout_us` for lock."""
-        self.wait(wait_us)
+    def _wait(self, since: int, wait_us: int) -> None:
+        while 0 <= (elapsed_us := self.elapsed_us(since)) <= wait_us:  # an ESP32's sleep_us can return early
+            self._clock.sleep_us(wait_us - elapsed_us + 1)
+
+    def wait_for_lock(self, detector_us: int, settle_us: int, timeout_us: int) -> bool:
+        """Like `wait`, where `settle_us` must cover band selection; then up to `timeout_us` for lock."""
+        self.wait(detector_us, settle_us)
         while not self.locked():
-            if self.elapsed_us() > wait_us + timeout_us:
+            if self.elapsed_us(_SINCE) > max(detector_us, settle_us) + timeout_us:
                 return False
             self._clock.sleep_us(_LOCK_POLL_US)
         return True

@@ -4,7 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-MIN_MICROPYTHON = (1, 22)
+MIN_MICROPYTHON = (1, 25)
 
 # The harmonic filters of the reference board, as [low_hz, high_hz, code]. Bit i of a code drives pin i.
 REFERENCE_FILTER_PINS = [6, 7, 8]
@@ -28,6 +28,9 @@ DEFAULTS: "dict[str, Any]" = {
     "filters": [],
     "dma": True,
 }
+
+# The default of "detector_us", unless "settle_us" is stored: the reference board settles to 0.001 dB in it.
+DETECTOR_US = 100
 
 _RP2040_WIRING: "dict[str, Any]" = {"clk_pin": 2, "data_pin": 3, "le_pin": 1, "ld_pin": 0, "muxout_pin": 4}
 
@@ -92,7 +95,12 @@ ADC_LIMITS = {
 def chip_of(description: str) -> str:
     """The chip named in `sys.implementation._machine`, such as "Raspberry Pi Pico with RP2040"."""
     chip = description.split(" with ")[-1].lower()
-    return "esp32-s3" if chip in ("esp32s3", "esp32-s3") else chip
+    if not chip.startswith("esp32"):
+        return chip
+    # A later series is a letter and a number, as in ESP32S3 or ESP32-C3FH4. The first has only the name of
+    # a package, such as ESP32-PICO-D4, ESP32-D2WD, ESP32-U4WDH or ESP32-S0WD.
+    series = chip[5:].lstrip("-_ ")[:2]
+    return "esp32-" + series if series[:1] in "schp" and "1" <= series[1:] <= "9" else "esp32"
 
 
 def spi_bus(chip: str, clk_pin: int) -> int:

@@ -6,6 +6,7 @@ from sixport_fw import VERSION, config, scpi, wire
 from sixport_fw.axis import Listed, Spaced
 from sixport_fw.grid import MICRO, Grid, made_uhz
 from sixport_fw.scpi import ScpiError
+from sixport_fw.sweep import Sweep
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from sixport_fw.rig import Rig
 
     Handler = Callable[..., str | Iterator[None] | None]
+
+_MOST_SILENCE_S = 60
 
 # Header: the handler, and the least and most parameters. A handler gets the device and the parameters. It
 # returns a reply, nothing, or a generator that has to be run to its end before the next command.
@@ -37,9 +40,10 @@ def is_passive(header: str) -> bool:
 
 
 class Settings:
-    """All that *RST restores."""
+    """All that *RST restores. `times_apart` is whether the configuration stores a detectors' time."""
 
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: "Rig", times_apart: bool) -> None:
+        self.times_apart = times_apart
         self.start_uhz = self.carrier_uhz = rig.grid.low_uhz
         self.stop_uhz = rig.grid.high_uhz
         self.points = 201
@@ -48,9 +52,14 @@ class Settings:
         self.levels_dbm = [5]
         self.dark = False
         self.settle_us: int = rig.config["settle_us"]
-        self.samples = 64
+        self.detector_us: int = rig.config["detector_us"]
+        self.samples = self.dark_samples = 64
         self.carrier_dbm = 5
         self.keyed = False
+
+    def step_us(self) -> int:
+        """The wait after a retuning, for the loop and the detectors."""
+        return max(self.settle_us, self.detector_us)
 
 
 def _frequency(grid: Grid, text: str) -> int:
@@ -72,14 +81,18 @@ def _level(_: "Device", text: str) -> int:
     return level
 
 
-def _wait_us(device: "Device", text: str) -> int:
+def _wait_us(device: "Device", text: str, key: str = "settle_us") -> int:
     if scpi.is_word(text, "DEFault"):
-        return int(device.rig().config["settle_us"])
+        return int(device.rig().config[key])
     value = scpi.limit(text, 0, wire.MAX_SETTLE_US)
     value = scpi.micro(text, scpi.SECONDS) if value is None else value
     if not 0 <= value <= wire.MAX_SETTLE_US:
         raise ScpiError(-222, f"{text} is not from 0 to 1 s")
     return scpi.small(value)
+
+
+def _samples(_: "Device", text: str) -> int:
+    return scpi.whole(text, 1, wire.MAX_SAMPLES)
 
 
 def _switch(_: "Device", text: str) -> bool:
@@ -98,7 +111,7 @@ def _setting(
     def store(device: "Device", *texts: str) -> None:
         setattr(device.settings(), name, read(device, *texts))
         if header.startswith("SOUR") and device.rig().rf_on:
-            _output(device, "ON")
+            _carrier(device)
 
     def query(device: "Device", *end: str) -> str:
         value = read(device, scpi.choice(end[0], ("MINimum", "MAXimum"))) if end else None
@@ -117,7 +130,14 @@ _setting(
 )
 _setting("SENSe:SWEep:DARK", "dark", _switch, _bit)
 _setting("SENSe:SWEep:DWELl", "settle_us", _wait_us, scpi.decimal)
-_setting("SENSe:AVERage:COUNt", "samples", lambda _, text: scpi.whole(text, 1, wire.MAX_SAMPLES), str)
+_setting(
+    "SENSe:SWEep:DETector",
+    "detector_us",
+    lambda device, text: _wait_us(device, text, "detector_us"),
+    scpi.decimal,
+)
+_setting("SENSe:AVERage:COUNt", "samples", _samples, str)
+_setting("SENSe:AVERage:DARK", "dark_samples", _samples, str)
 _setting("SOURce:FREQuency", "carrier_uhz", _hertz, scpi.decimal)
 _setting("SOURce:POWer", "carrier_dbm", _level, str)
 _setting("SOURce:PULM:STATe", "keyed", _switch, _bit)
@@ -148,6 +168,20 @@ _command("ABORt")(lambda device: device.rf_off())
 _command("OUTPut? OUTPut:STATe?")(lambda device: _bit(device.rig().rf_on))
 
 
+# These two replace the plain stores above. A program that knows only them sets every reading with them.
+@_command("SENSe:SWEep:DWELl", 1)
+def _dwell(device: "Device", text: str) -> None:
+    settings = device.settings()
+    settings.settle_us = _wait_us(device, text)
+    settings.detector_us = _wait_us(device, "DEF" if settings.times_apart else text, "detector_us")
+
+
+@_command("SENSe:AVERage:COUNt", 1)
+def _count(device: "Device", text: str) -> None:
+    settings = device.settings()
+    settings.samples = settings.dark_samples = _samples(device, text)
+
+
 @_command("SYSTem:CONFigure", 1)
 def _configure(device: "Device", text: str) -> None:
     try:
@@ -159,8 +193,18 @@ def _configure(device: "Device", text: str) -> None:
 
 @_command("INITiate INITiate:IMMediate", 0, 1)
 def _initiate(device: "Device", tag: str = "0") -> "Iterator[None]":
+    settings = device.settings()
+    return _sweep(device, settings.levels_dbm + [wire.DARK] * settings.dark, tag)
+
+
+@_command("DIAGnostic:SWEep", 0, 1)
+def _sweep_muted(device: "Device", tag: str = "0") -> "Iterator[None]":
+    return _sweep(device, [wire.DARK], tag)
+
+
+def _sweep(device: "Device", levels: list[int], tag: str) -> "Iterator[None]":
     rig, settings = device.rig(), device.settings()
-    number = scpi.whole(tag, 0, wire.MAX_TAG)
+    device.frames.begin(scpi.whole(tag, 0, wire.MAX_TAG))
     axis: Listed | Spaced
     if settings.spacing == "LIST":
         if not settings.list_uhz:
@@ -172,16 +216,26 @@ def _initiate(device: "Device", tag: str = "0") -> "Iterator[None]":
         axis = Spaced(
             rig.grid, settings.start_uhz, settings.stop_uhz, settings.points, settings.spacing == "LOG"
         )
-    levels = settings.levels_dbm + [wire.DARK] * settings.dark
-    return device.sweeper.run(rig, axis, levels, settings.samples, settings.settle_us, number)
+    return Sweep(rig, device.frames, axis, levels, settings).run(device.interrupted)
 
 
-@_command("OUTPut OUTPut:STATe", 1)
-def _output(device: "Device", state: str) -> None:
-    rig, settings = device.rig(), device.settings()
-    if not scpi.switch(state):
+@_command("OUTPut OUTPut:STATe", 1, 2)
+def _output(device: "Device", state: str, silence: "str | None" = None) -> None:
+    rig, on = device.rig(), scpi.switch(state)
+    device.silence_us = (
+        0 if silence is None else scpi.whole(silence, 1, _MOST_SILENCE_S, scpi.SECONDS) * MICRO
+    )
+    if on:
+        _carrier(device)
+    else:
         rig.rf_off()
-    elif not rig.carrier(settings.carrier_uhz, settings.carrier_dbm, settings.keyed, settings.settle_us):
+
+
+def _carrier(device: "Device") -> None:
+    settings = device.settings()
+    if not device.rig().carrier(
+        settings.carrier_uhz, settings.carrier_dbm, settings.keyed, settings.step_us()
+    ):
         raise ScpiError(-240, "the PLL did not lock; check its wiring and reference_hz")
 
 
@@ -194,7 +248,7 @@ def _reading(values: tuple[int, ...]) -> str:
 def _measure(device: "Device") -> str:
     if device.rig().keyed:
         raise ScpiError(-221, "the detectors cannot be read while the carrier is keyed")
-    return _reading(device.rig().read(device.settings().samples, device.settings().settle_us))
+    return _reading(device.rig().read(device.settings().samples, device.settings().step_us()))
 
 
 @_command("DIAGnostic:SETTling?", 2)
@@ -215,6 +269,16 @@ def _lock(device: "Device", frequency: str, reference: "str | None" = None) -> s
     except ValueError as error:
         raise ScpiError(-224, str(error))
     return str(rig.lock_time_us(grid, _frequency(grid, frequency)))
+
+
+@_command("DIAGnostic:KERNel?", 1)
+def _kernel(_: "Device", text: str) -> str:
+    from sixport_fw import proof
+
+    name = scpi.string(text)
+    if name not in proof.KERNELS:
+        raise ScpiError(-224, f"there is no kernel {name}")
+    return str(proof.checksum(name))
 
 
 @_command("DIAGnostic:MUXout?")

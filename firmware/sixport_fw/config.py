@@ -15,12 +15,13 @@ if TYPE_CHECKING:
 FILE = "sixport.json"
 FORMAT_VERSION = 1
 MAX_BYTES = 4096
-SETTINGS = list(boards.DEFAULTS) + list(boards.BOARDS["esp32"]["wiring"])  # every key but the board's name
+SETTINGS = list(boards.DEFAULTS) + list(boards.BOARDS["esp32"]["wiring"])  # the keys with a fixed default
 
 _MAX_BANDS = 16
 _RANGES = {
     "reference_hz": (10_000_000, 250_000_000),
     "settle_us": (0, wire.MAX_SETTLE_US),
+    "detector_us": (0, wire.MAX_SETTLE_US),
     "lock_timeout_us": (100, 50_000),
     "switch_us": (0, 10_000),
 }
@@ -77,7 +78,7 @@ def resolve(stored: "Config", chip: "str | None" = None) -> "Config":
     board = boards.BOARDS[name]
     if chip and chip != board["chip"]:
         raise ConfigError(f"board {name} has an {board['chip']} chip, but this one is an {chip}")
-    config = dict(boards.DEFAULTS, board=name)
+    config = dict(boards.DEFAULTS, board=name, detector_us=stored.get("settle_us", boards.DETECTOR_US))
     config.update(board["wiring"])
     if stored.get("filters") == "reference":
         config["filter_pins"] = boards.REFERENCE_FILTER_PINS
@@ -99,7 +100,7 @@ def _is_list(value: "Any", least: int, most: int) -> bool:
 
 
 def _check_values(config: "Config") -> None:
-    for key, (low, high) in _RANGES.items():
+    for key, (low, high) in sorted(_RANGES.items(), reverse=True):  # settle_us before its copy, detector_us
         if type(config[key]) is not int or not low <= config[key] <= high:
             raise ConfigError(f"{key} must be a whole number from {low} to {high}")
     if not isinstance(config["synthesizer"], str) or config["synthesizer"] not in grid.LOWEST_HZ:

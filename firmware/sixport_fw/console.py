@@ -14,6 +14,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_WAKE_MS = 250  # to see whether the host has gone
+
 
 class Console:
     """The console as a raw port that can be polled without allocating. Ctrl-C keeps its meaning."""
@@ -32,7 +34,7 @@ class Console:
         return -1
 
     def wait(self) -> None:
-        self._poll.ipoll(1000)
+        self._poll.ipoll(_WAKE_MS)
 
 
 def open_device() -> Device:

@@ -4,11 +4,11 @@ from binascii import hexlify
 
 from sixport_fw import boards, config, scpi, wire
 from sixport_fw.commands import COMMANDS, Settings, is_passive
+from sixport_fw.frames import Frames
 from sixport_fw.native import const
 from sixport_fw.rig import Rig
 from sixport_fw.sampler import sample_buffer
 from sixport_fw.scpi import ScpiError
-from sixport_fw.sweep import Sweeper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,14 +32,17 @@ class Device:
         self.errors = scpi.ErrorQueue()
         self.serial_number = hexlify(machine.unique_id()).decode().upper()
         self.board = boards.DEFAULT_BOARD.get(chip, "unknown")
-        self.sweeper = Sweeper(port, self._interrupted)
-        self._port, self._store, self._chip = port, store, chip
+        self.frames = Frames(port)
+        self.silence_us = 0  # from the host, after which a carrier goes off; 0 for never
+        self._port, self._clock, self._store, self._chip = port, clock, store, chip
+        self._heard_at = 0
         self._hardware = machine, clock, dma
         self._buffer = sample_buffer()  # outlives reconfiguration, so that the heap cannot fragment
         self._line = bytearray(wire.MAX_LINE)
         self._length = 0
         self._job: Iterator[None] | None = None
         self._rig: Rig | None = None
+        self._settings: Settings
         self._load()
         if not self._rig:
             self.errors.push(scpi.error_text(-315, self._fault))
@@ -50,11 +53,16 @@ class Device:
             for _ in self._job:  # unlike next(), this ends without allocating an exception
                 return True
             self._job = None
+            self._heard_at = self._clock.ticks_us()  # a host is silent while it awaits the reply
             return True
         return self._receive()
 
     def idle(self) -> None:
         """Waits until `step` may have something to do."""
+        clock = self._clock
+        if 0 < self.silence_us < clock.ticks_diff(clock.ticks_us(), self._heard_at):
+            self.silence_us = 0
+            self.rf_off()
         if self._rig and self._rig.keyed:
             self._rig.key()
         else:
@@ -83,7 +91,7 @@ class Device:
     def reset(self) -> None:
         if self._rig:
             self._rig.rf_off()
-            self._settings = Settings(self._rig)
+            self._settings = Settings(self._rig, self._settings.times_apart)
 
     def configure(self, changes: "Config | None") -> None:
         """Changes some keys, or with None forgets all but the board. If that fails, the file is untouched."""
@@ -104,7 +112,7 @@ class Device:
         except config.ConfigError as error:
             raise ScpiError(-224, str(error))
         try:
-            self._open(resolved)
+            self._open(resolved, stored)
             self._store.save(config.render(dict(stored, board=resolved["board"])))
         except (OSError, ValueError) as error:
             self._load()
@@ -121,17 +129,17 @@ class Device:
             for name, board in boards.BOARDS.items():
                 if name == stored.get("board") and board["chip"] == self._chip:
                     self.board = name
-            self._open(config.resolve(stored, self._chip))
+            self._open(config.resolve(stored, self._chip), stored)
         except Exception as error:  # whatever is wrong, the board has to answer
             self._fault = f"{config.FILE}: {error}"
 
-    def _open(self, resolved: "Config") -> None:
+    def _open(self, resolved: "Config", stored: "Config") -> None:
         self.close()
         self._rig = Rig(resolved, *self._hardware, self._buffer)
-        self._settings = Settings(self._rig)
+        self._settings = Settings(self._rig, "detector_us" in stored)
         self.board = resolved["board"]
 
-    def _interrupted(self) -> bool:
+    def interrupted(self) -> bool:
         """Whether a new line has begun during a sweep."""
         if self._length:
             return True
@@ -156,6 +164,7 @@ class Device:
                 if length:
                     self._job = self._serve(bytes(line[:length]), length > wire.MAX_LINE)
                 length = 0
+                self._heard_at = self._clock.ticks_us()
                 break
             if length < wire.MAX_LINE:
                 line[length] = byte
@@ -208,8 +217,6 @@ class Device:
                     replies.append(result)
                 elif result:
                     yield from result
-                    if self.sweeper.stalled:
-                        raise ScpiError(-365, "the host stopped reading, so the sweep was ended")
             except ScpiError as error:
                 if guarded:
                     raise

@@ -11,15 +11,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from sixport_fw.protocols import Port
 
+RING_MASK = const(7)
 FLAGS_BYTE = const(11)
 RETRIES_BYTE = const(55)
+_LEVEL_BYTE = const(10)
+_SAMPLES_BYTE = const(52)
 _CRC_WORD = const(14)
 _ALL_ONES = const(256)  # kept after the CRC table, since viper has no 32-bit literals
 
 
 @micropython.viper
-def stamp(frame: object, tuning: object, point: int, level: int) -> int:
-    """Says which reading a frame is for, and clears its flags and retries."""
+def stamp(frame: object, tuning: object, point: int, level: int, samples: int) -> int:
+    """Says which reading a frame is for, and clears its flags and retries. A sampler goes by this."""
     half = ptr16(frame)
     made = ptr32(tuning)
     half[4] = point
@@ -27,8 +30,17 @@ def stamp(frame: object, tuning: object, point: int, level: int) -> int:
     half[6] = made[3]
     half[7] = made[4]
     half[8] = made[5]
+    half[26] = samples
     half[27] = 0
     return 0
+
+
+def is_lit(frame: bytearray) -> bool:
+    return frame[_LEVEL_BYTE] != wire.DARK & 0xFF
+
+
+def samples_of(frame: bytearray) -> int:
+    return frame[_SAMPLES_BYTE] | frame[_SAMPLES_BYTE + 1] << 8
 
 
 @micropython.viper
@@ -61,10 +73,10 @@ def _seal(frame: object, table: object) -> int:
 
 
 class Frames:
-    """A ring of four: one being planned, one captured, one reduced and one sent."""
+    """A ring of eight, which reaches from the next frame to be sent to a dark one that is being planned."""
 
     def __init__(self, port: "Port") -> None:
-        self.ring = [bytearray(64) for _ in range(4)]
+        self.ring = [bytearray(64) for _ in range(RING_MASK + 1)]
         self._views = [memoryview(frame)[: wire.FRAME_SIZE] for frame in self.ring]
         self._write = port.write
         self._table = array("I", bytes(4 * 257))
@@ -73,20 +85,20 @@ class Frames:
         self._table[_ALL_ONES] = 0xFFFFFFFF
         _fill_crc_table(self._table)
 
-    def begin(self, tag: int, samples: int) -> None:
+    def begin(self, tag: int) -> None:
         for frame in self.ring:
             struct.pack_into("<4sI", frame, 0, wire.SYNC, tag)
-            struct.pack_into("<HBBIB", frame, 52, samples, wire.READING, 0, 0, 10)
+            frame[wire.FRAME_SIZE - 1] = 10
 
-    def send(self, reading: int) -> bool:
-        """Sends the frame of a reading, if there is one yet. False if the host has stopped reading.
+    def send(self, number: int) -> bool:
+        """Sends a frame of the sweep, or none for a negative number. False if the host has stopped reading.
 
         MicroPython serves USB only at a branch in bytecode, so this has to have one and cannot be native.
         """
-        if reading < 0:
+        if number < 0:
             return True
-        _seal(self.ring[reading & 3], self._table)
-        return self._write(self._views[reading & 3]) == wire.FRAME_SIZE
+        _seal(self.ring[number & RING_MASK], self._table)
+        return self._write(self._views[number & RING_MASK]) == wire.FRAME_SIZE
 
     def end(self, kind: int, points: int) -> bool:
         frame = self.ring[0]

@@ -35,6 +35,7 @@ _MOST = const(4)
 _FLAGS_BYTE = const(11)
 _MEAN_WORD = const(5)
 _VARIANCE_WORD = const(9)
+_SAMPLES_BYTE = const(52)
 _CLIPPED = const(2)
 _ADC_RANGE = const(8)
 _UNREAD = const(5)
@@ -149,13 +150,15 @@ class Kernel:
         self.layout = array("i", (1, 1, 0, 0, 0, 0) + limits)
         self.sums = array("i", [0] * 20)
 
-    def arrange(self, count: int, stride: int, first: list[int]) -> None:
+    def arrange(self, stride: int, first: list[int]) -> None:
         """Sample k of detector d is at `first[d] + k * stride`."""
-        self.layout[_COUNT] = count
         self.layout[_STRIDE] = stride
         for detector in range(4):
             self.layout[_FIRST + detector] = first[detector]
 
     def reduce(self, samples: "Samples", frame: bytearray) -> None:
-        self.accumulate(samples, self.table, self.layout, self.sums)
-        summarise(self.sums, self.layout, frame)
+        """Fills a frame from as many samples as it was stamped for."""
+        layout, sums = self.layout, self.sums
+        layout[_COUNT] = frame[_SAMPLES_BYTE] | frame[_SAMPLES_BYTE + 1] << 8
+        self.accumulate(samples, self.table, layout, sums)
+        summarise(sums, layout, frame)

@@ -4,7 +4,7 @@ import struct
 
 from sixport_fw import adf4351, boards, wire
 from sixport_fw.adf4351 import MUTED, Adf4351, Selector, output_bits
-from sixport_fw.frames import FLAGS_BYTE, RETRIES_BYTE
+from sixport_fw.frames import FLAGS_BYTE, RETRIES_BYTE, is_lit, stamp
 from sixport_fw.grid import Grid
 from sixport_fw.kernel import Kernel
 from sixport_fw.native import const
@@ -36,7 +36,7 @@ class Rig:
     ) -> None:
         self.config = config
         self.grid = Grid(config["synthesizer"], config["reference_hz"], config["filters"])
-        self.doze: Callable[[], None] | None = None
+        self.doze: Callable[[bytearray], None] | None = None
         self.rf_on = self.keyed = False
         self._machine = machine
         self._clock = clock
@@ -101,6 +101,7 @@ class Rig:
         tuning = grid.tuning(frequency_uhz)
         self.synth.reset(grid, tuning)
         self.synth.apply(tuning, MUTED)
+        self._tuning = tuning
 
     def close(self) -> None:
         self.rf_off()
@@ -110,7 +111,7 @@ class Rig:
         self.synth.mute()
         self.rf_on = self.keyed = False
 
-    def carrier(self, frequency_uhz: int, level_dbm: int, keyed: bool, settle_us: int) -> bool:
+    def carrier(self, frequency_uhz: int, level_dbm: int, keyed: bool, wait_us: int) -> bool:
         """Turns the carrier on and lets it settle. With no lock it stays off, and this returns False."""
         self._tuning, self._output = self.grid.tuning(frequency_uhz), output_bits(level_dbm)
         if not self.rf_on:
@@ -121,7 +122,7 @@ class Rig:
             return False
         self.synth.apply(self._tuning, self._output)
         self.rf_on, self.keyed = True, keyed
-        self.synth.wait(0 if keyed else settle_us)
+        self.synth.wait(0 if keyed else wait_us)
         self._key_down = True
         self._edge = self._clock.ticks_us()
         return True
@@ -139,11 +140,15 @@ class Rig:
             self._edge = clock.ticks_us()  # a command took the time; do not rush to catch up
         self.synth.apply(self._tuning, output)
 
-    def prepare(self, samples: int, settle_us: int, locked: bool = True) -> None:
+    def prepare(self, most_samples: int, settle_us: int, detector_us: int) -> None:
         """Sets up the sampler. After this, `doze` is what to call before `sampler.start`, if anything."""
-        wait_us = max(settle_us, self.grid.band_select_us + _BLIND_US)
-        self.sampler.prepare(samples, wait_us, self.config["lock_timeout_us"], locked)
-        self.doze = (lambda: self.synth.wait(wait_us - _DOZE_US // 2)) if wait_us > _DOZE_US else None
+        settle_us = max(settle_us, self.grid.band_select_us + _BLIND_US)
+        self.sampler.prepare(most_samples, settle_us, detector_us, self.config["lock_timeout_us"])
+
+        def doze(frame: bytearray) -> None:
+            self.synth.wait(detector_us - _DOZE_US // 2, settle_us - _DOZE_US // 2 if is_lit(frame) else -1)
+
+        self.doze = doze if max(settle_us, detector_us) > _DOZE_US else None
 
     def retry(self, flags: int, slot: int, frame: bytearray) -> None:
         """Takes a spoilt reading again. If it stays spoilt, the frame is flagged and gets no values."""
@@ -152,35 +157,34 @@ class Rig:
             retries += 1
             if flags & wire.NO_LOCK:
                 self.synth.retune()
-            flags = self._capture(slot)
+            flags = self._capture(slot, frame)
         frame[FLAGS_BYTE] = flags
         frame[RETRIES_BYTE] = retries
 
-    def read(self, samples: int, settle_us: int) -> tuple[int, ...]:
+    def read(self, samples: int, wait_us: int) -> tuple[int, ...]:
         """One reading as things are: flags, four means and four variances, in the units of a frame."""
-        frame = bytearray(64)
-        self.prepare(samples, settle_us, self.rf_on)
+        frame = self._prepare_one(samples, wait_us, self.rf_on)
         self.synth.mark()
-        self.retry(self._capture(0), 0, frame)
+        self.retry(self._capture(0, frame), 0, frame)
         return self._reduce(frame)
 
     def read_after_step(
         self, frequency_uhz: int, level_dbm: int, samples: int, wait_us: int
     ) -> tuple[int, ...]:
         """Like `read`, a set time after the largest step that a sweep can make. Leaves RF off."""
-        grid, frame = self.grid, bytearray(64)
+        grid = self.grid
         tuning, output = grid.tuning(frequency_uhz), output_bits(level_dbm)
         in_upper_half = frequency_uhz * frequency_uhz > grid.low_uhz * grid.high_uhz
         self._park(grid.low_uhz if in_upper_half else grid.high_uhz)
-        self.prepare(samples, wait_us)
+        frame = self._prepare_one(samples, wait_us, True)
         self.synth.wait(_REST_US)
         self.synth.apply(tuning, output)
-        frame[FLAGS_BYTE] = self._capture(0)
+        frame[FLAGS_BYTE] = self._capture(0, frame)
         self.rf_off()
         return self._reduce(frame)
 
     def lock_time_us(self, grid: Grid, frequency_uhz: int) -> int:
-        """How long the synthesizer takes to lock, muted, on a trial grid; -1 if it does not."""
+        """How long LD takes to rise, muted, on a trial grid; -1 if it does not."""
         self._start_muted(grid, frequency_uhz)
         time_us = self.synth.elapsed_us() if self._wait_for_lock(grid) else -1
         self._park()
@@ -199,12 +203,18 @@ class Rig:
         return levels[:2]
 
     def _wait_for_lock(self, grid: Grid) -> bool:
-        return self.synth.wait_for_lock(grid.band_select_us + _BLIND_US, self.config["lock_timeout_us"])
+        return self.synth.wait_for_lock(0, grid.band_select_us + _BLIND_US, self.config["lock_timeout_us"])
 
-    def _capture(self, slot: int) -> int:
+    def _prepare_one(self, samples: int, wait_us: int, lit: bool) -> bytearray:
+        frame = bytearray(64)
+        stamp(frame, self._tuning, 0, 0 if lit else wire.DARK, samples)
+        self.prepare(samples, wait_us, wait_us)
+        return frame
+
+    def _capture(self, slot: int, frame: bytearray) -> int:
         if self.doze:
-            self.doze()
-        self.sampler.start(slot)
+            self.doze(frame)
+        self.sampler.start(slot, frame)
         return self.sampler.finish()
 
     def _reduce(self, frame: bytearray) -> tuple[int, ...]:

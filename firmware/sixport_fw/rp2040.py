@@ -1,7 +1,7 @@
 """The RP2040's fast path: SPI by registers, and the ADC in round robin into DMA buffers.
 
 Viper cannot be interrupted, so every loop here is bounded. Addresses come from arrays because viper has
-no 32-bit literals, and in MicroPython 1.22 it has no unary operators either.
+no 32-bit literals.
 """
 
 from array import array
@@ -9,7 +9,7 @@ from array import array
 from sixport_fw import thumb
 from sixport_fw.adf4351 import Adf4351
 from sixport_fw.config import switch_codes
-from sixport_fw.native import const, micropython, ptr32
+from sixport_fw.native import const, micropython, ptr16, ptr32
 from sixport_fw.sampler import Sampler
 
 TYPE_CHECKING = False
@@ -28,6 +28,7 @@ _DREQ_ADC = const(36)
 _TICKS = const(0x3FFFFFFF)  # time.ticks_us() is this much of TIMERAWL
 _SPINS = const(2000)  # far longer than an SPI word or a conversion takes
 _FIFO_READS = const(16)  # more than the ADC's FIFO holds
+_CONVERSION_US = const(2)
 
 # Registers, as word offsets, and their bits
 _GPIO_IN = const(1)
@@ -63,6 +64,10 @@ _R0 = const(0)
 _R4 = const(1)
 _BAND = const(2)
 _SINCE = const(3)
+_TUNED = const(4)
+_LEVEL_HALF = const(5)
+_SAMPLES_HALF = const(26)
+_DARK = const(0x80)
 _NO_LOCK = const(1)
 _OVERRUN = const(4)
 
@@ -81,19 +86,22 @@ _CHANNEL = const(4)
 _CHANNEL_BIT = const(5)
 _LD_INTR = const(6)
 _STATE = const(7)
-_LD_LEVEL = const(8)  # this and the next are 0 while lock does not matter
+_LD_LEVEL = const(8)
 _LD_FELL = const(9)
-_WAIT_US = const(10)
-_TIMEOUT_US = const(11)
-_TRANSFERS = const(12)
-_FAULT = const(13)
-_BUFFERS = const(14)  # two
+_SETTLE_US = const(10)
+_DETECTOR_US = const(11)
+_TIMEOUT_US = const(12)
+_LIT = const(13)  # this and the next two are of the capture under way
+_TRANSFERS = const(14)
+_FAULT = const(15)
+_BUFFERS = const(16)  # two
 
 # SwitchedDmaSampler._plan
 _SWITCH_MASK = const(0)
 _SWITCH_US = const(1)
-_SWITCH_LEVELS = const(2)  # this and the next, one for each detector
-_CONTROLS = const(6)
+_SPACING = const(2)  # bytes from one detector's samples to the next's
+_SWITCH_LEVELS = const(3)  # this and the next, one for each detector
+_CONTROLS = const(7)
 
 
 @micropython.viper
@@ -125,6 +133,7 @@ class FastAdf4351(Adf4351):
         word = new[1] | output
         if (word ^ state[_R4]) >> 20:
             state[_R0] = -1  # a new divider waits for R0
+        retunes = new[0] != state[_R0]
         register = _R4
         while register >= _R0:
             if word != state[register]:
@@ -141,13 +150,19 @@ class FastAdf4351(Adf4351):
             word = new[0]
             register -= 1
         state[_SINCE] = ptr32(io[_TIMER])[0] & _TICKS
+        if retunes:
+            state[_TUNED] = state[_SINCE]
         return 0
 
 
 @micropython.viper
-def _launch(registers: object, control: int, address: int, settle: bool) -> int:
-    """Starts a capture to `address`; if `settle`, at the very moment that the wait is over and LD is high."""
+def _launch(registers: object, frame: object, control: int, address: int, settle: bool) -> int:
+    """Starts a frame's capture to `address`; if `settle`, at the very moment that the waits are over."""
     io = ptr32(registers)
+    stamped = ptr16(frame)
+    lit = stamped[_LEVEL_HALF] & 0xFF != _DARK
+    io[_LIT] = lit
+    io[_TRANSFERS] = stamped[_SAMPLES_HALF] << (2 if control & _CS_RROBIN_ALL else 0)
     adc = ptr32(io[_ADC])
     channel = ptr32(io[_CHANNEL])
     adc[_CS] = _CS_EN  # on an ADC that a fault left running, the channels would come shifted, with no flag
@@ -164,13 +179,18 @@ def _launch(registers: object, control: int, address: int, settle: bool) -> int:
     channel[_TRANS_COUNT] = io[_TRANSFERS]
     if settle:
         timer = ptr32(io[_TIMER])
-        since = ptr32(io[_STATE])[_SINCE]
-        wait_us = io[_WAIT_US]
+        state = ptr32(io[_STATE])
+        since = state[_SINCE]
+        wait_us = io[_DETECTOR_US]
+        if lit:
+            loop_us = io[_SETTLE_US] - ((since - state[_TUNED]) & _TICKS)
+            if loop_us > wait_us:
+                wait_us = loop_us
         while (timer[0] - since) & _TICKS <= wait_us:
             pass
-        while True:
+        while lit:
             ptr32(io[_LD_INTR])[0] = io[_LD_FELL]  # from here on, the pad remembers any fall of LD
-            if ptr32(io[_SIO])[_GPIO_IN] & io[_LD_LEVEL] == io[_LD_LEVEL]:
+            if ptr32(io[_SIO])[_GPIO_IN] & io[_LD_LEVEL]:
                 break
             if (timer[0] - since) & _TICKS > wait_us + io[_TIMEOUT_US]:
                 io[_FAULT] = _NO_LOCK
@@ -182,7 +202,7 @@ def _launch(registers: object, control: int, address: int, settle: bool) -> int:
 
 
 @micropython.viper
-def _launch_one(registers: object, switching: object, slot: int, detector: int) -> int:
+def _launch_one(registers: object, switching: object, frame: object, slot: int, detector: int) -> int:
     """Like `_launch`, for one detector, once the analog switch has settled on it."""
     io = ptr32(registers)
     plan = ptr32(switching)
@@ -194,8 +214,8 @@ def _launch_one(registers: object, switching: object, slot: int, detector: int) 
         since = timer[0]
         while (timer[0] - since) & _TICKS <= plan[_SWITCH_US]:
             pass
-    address = io[_BUFFERS + slot] + 2 * detector * io[_TRANSFERS]
-    _launch(registers, plan[_CONTROLS + detector], address, detector == 0)
+    address = io[_BUFFERS + slot] + detector * plan[_SPACING]
+    _launch(registers, frame, plan[_CONTROLS + detector], address, detector == 0)
     return 0
 
 
@@ -218,7 +238,8 @@ def _collect(registers: object) -> int:
             return _OVERRUN
     if adc[_FCS] & _FCS_UNDER_OVER or adc[_CS] & _CS_ERR_STICKY:
         flags = _OVERRUN
-    if ptr32(io[_LD_INTR])[0] & io[_LD_FELL] or ptr32(io[_SIO])[_GPIO_IN] & io[_LD_LEVEL] != io[_LD_LEVEL]:
+    high = ptr32(io[_SIO])[_GPIO_IN] & io[_LD_LEVEL]
+    if io[_LIT] and (ptr32(io[_LD_INTR])[0] & io[_LD_FELL] or not high):
         flags |= _NO_LOCK
     return flags
 
@@ -253,12 +274,13 @@ class DmaSampler(Sampler):
         self.kernel.accumulate = thumb.accumulate
         self._upper_half = memoryview(self.buffers[0])[len(self.buffers[0]) // 2 :]
         self._order = [pin - 26 for pin in config["adc_pins"]]
-        self._ld_pin = ld_pin = config["ld_pin"]
+        ld_pin = config["ld_pin"]
         self._stop_word = array("I", [_CS_EN])
         mover, stopper = self._channels = [dma(), dma()]
         number = mover.channel
         io = [_SIO_BASE, _TIMERAWL, _ADC_BASE, _DMA_BASE, _DMA_BASE + 0x40 * number, 1 << number]
-        io += [_IO_BANK0_INTR + 4 * (ld_pin >> 3), _address(self._synth.state), 0, 0, 0, 0, 0, 0]
+        io += [_IO_BANK0_INTR + 4 * (ld_pin >> 3), _address(self._synth.state)]
+        io += [1 << ld_pin, 4 << 4 * (ld_pin & 7)] + [0] * (_BUFFERS - _SETTLE_US)
         self._io = array("I", io + [_address(buffer) for buffer in self.buffers])
         _stop(self._io)
         control = stopper.pack_ctrl(inc_read=False, inc_write=False)
@@ -266,20 +288,21 @@ class DmaSampler(Sampler):
         control = mover.pack_ctrl(size=1, inc_read=False, treq_sel=_DREQ_ADC, chain_to=stopper.channel)
         mover.config(read=_ADC_BASE + 4 * _FIFO, ctrl=control)
 
-    def prepare(self, samples: int, wait_us: int, timeout_us: int, locked: bool) -> None:
-        super().prepare(samples, wait_us, timeout_us, locked)
-        fits_twice = 4 * samples <= len(self._upper_half)
+    def prepare(self, most_samples: int, settle_us: int, detector_us: int, timeout_us: int) -> None:
+        super().prepare(most_samples, settle_us, detector_us, timeout_us)
+        fits_twice = 4 * most_samples <= len(self._upper_half)
         self.buffers[1] = self._upper_half if fits_twice else self.buffers[0]
         io = self._io
         io[_BUFFERS + 1] = _address(self.buffers[1])
-        io[_LD_LEVEL] = 1 << self._ld_pin if locked else 0
-        io[_LD_FELL] = 4 << 4 * (self._ld_pin & 7) if locked else 0
-        io[_WAIT_US] = wait_us
+        io[_SETTLE_US] = settle_us
+        io[_DETECTOR_US] = detector_us
         io[_TIMEOUT_US] = timeout_us
-        io[_TRANSFERS] = samples if self._switched else 4 * samples
 
-    def start(self, slot: int) -> int:
-        return _launch(self._io, _CS_RUN | _CS_RROBIN_ALL, self._io[_BUFFERS + slot], True)
+    def unattended_us(self) -> int:
+        return 4 * _CONVERSION_US * self._most_samples
+
+    def start(self, slot: int, frame: bytearray) -> int:
+        return _launch(self._io, frame, _CS_RUN | _CS_RROBIN_ALL, self._io[_BUFFERS + slot], True)
 
     def finish(self) -> int:
         return _collect(self._io)
@@ -298,21 +321,28 @@ class SwitchedDmaSampler(DmaSampler):
     def attach(self, dma: "Any", config: "Config") -> None:
         super().attach(dma, config)
         pins = config["switch_pins"]
-        plan = [_levels(-1, pins), config["switch_us"]]
+        plan = [_levels(-1, pins), config["switch_us"], 0]
         plan += [_levels(code, pins) for code in switch_codes(config["adc_pins"])]
         self._plan = array("I", plan + [_CS_RUN | channel << 12 for channel in self._order])
 
-    def start(self, slot: int) -> int:
-        self._slot = slot
-        return _launch_one(self._io, self._plan, slot, 0)
+    def prepare(self, most_samples: int, settle_us: int, detector_us: int, timeout_us: int) -> None:
+        super().prepare(most_samples, settle_us, detector_us, timeout_us)
+        self._plan[_SPACING] = 2 * most_samples
+
+    def unattended_us(self) -> int:
+        return _CONVERSION_US * self._most_samples
+
+    def start(self, slot: int, frame: bytearray) -> int:
+        self._slot, self._frame = slot, frame
+        return _launch_one(self._io, self._plan, frame, slot, 0)
 
     @micropython.native
     def finish(self) -> int:
-        io, plan, slot = self._io, self._plan, self._slot
+        io, plan, frame, slot = self._io, self._plan, self._frame, self._slot
         flags = _collect(io)
         detector = 1
         while detector < 4 and not flags:
-            _launch_one(io, plan, slot, detector)
+            _launch_one(io, plan, frame, slot, detector)
             flags = _collect(io)
             detector += 1
         return flags

@@ -3,6 +3,7 @@
 from array import array
 
 from sixport_fw import config, wire
+from sixport_fw.frames import is_lit, samples_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +40,8 @@ class Switch:
 class Sampler:
     """Takes a reading in two halves, between which the caller reduces the one before it.
 
-    `start(slot)` and then `finish()` fill `buffers[slot]`, once the synthesizer has settled and locked.
+    `start(slot, frame)` and then `finish()` fill `buffers[slot]` with the samples that a frame was stamped
+    for, once the detectors have settled and, unless the reading is dark, the loop has settled and locked.
     Where the two buffers are one and the same, the caller has to reduce before `start`. Neither call
     allocates.
     """
@@ -51,18 +53,23 @@ class Sampler:
         self._switched = switched
         self._order = [0, 1, 2, 3]  # each detector's place in a round of samples
 
-    def prepare(self, samples: int, wait_us: int, timeout_us: int, locked: bool) -> None:
-        """Sets the samples a detector, the wait after a change, and whether and how long to await lock."""
-        self._samples = samples
-        self._wait_us = wait_us
+    def prepare(self, most_samples: int, settle_us: int, detector_us: int, timeout_us: int) -> None:
+        """Sets the waits after a retuning and after any change, and how much longer to await lock."""
+        self._most_samples = most_samples
+        self._settle_us = settle_us
+        self._detector_us = detector_us
         self._timeout_us = timeout_us
-        self._needs_lock = locked
         if self._switched:
-            self.kernel.arrange(samples, 1, [detector * samples for detector in range(4)])
+            self.kernel.arrange(1, [detector * most_samples for detector in range(4)])
         else:
-            self.kernel.arrange(samples, 4, self._order)
+            self.kernel.arrange(4, self._order)
 
-    def start(self, slot: int) -> int:
+    def unattended_us(self) -> int:
+        """How long the longest capture goes on by itself after `start`."""
+        return 0
+
+    def start(self, slot: int, frame: bytearray) -> int:
+        self._frame = frame
         return 0
 
     def finish(self) -> int:
@@ -81,17 +88,19 @@ class PolledSampler(Sampler):
         self._switch = switch
 
     def finish(self) -> int:
-        if not self._needs_lock:
-            self._synth.wait(self._wait_us)
-        elif not self._synth.wait_for_lock(self._wait_us, self._timeout_us):
+        samples, needs_lock = samples_of(self._frame), is_lit(self._frame)
+        if not needs_lock:
+            self._synth.wait(self._detector_us)
+        elif not self._synth.wait_for_lock(self._detector_us, self._settle_us, self._timeout_us):
             return wire.NO_LOCK
-        return self._read_in_turn() if self._switched else self._read_in_rounds()
+        if self._switched:
+            return self._read_in_turn(samples, needs_lock)
+        return self._read_in_rounds(samples, needs_lock)
 
-    def _read_in_rounds(self) -> int:
-        buffer, divisor = self.buffers[0], self._divisor
-        needs_lock, locked = self._needs_lock, self._synth.locked
+    def _read_in_rounds(self, samples: int, needs_lock: bool) -> int:
+        buffer, divisor, locked = self.buffers[0], self._divisor, self._synth.locked
         first, second, third, fourth = self._reads
-        for index in range(0, 4 * self._samples, 4):
+        for index in range(0, 4 * samples, 4):
             buffer[index] = first() // divisor
             buffer[index + 1] = second() // divisor
             buffer[index + 2] = third() // divisor
@@ -100,13 +109,12 @@ class PolledSampler(Sampler):
                 return wire.NO_LOCK
         return 0
 
-    def _read_in_turn(self) -> int:
-        buffer, divisor = self.buffers[0], self._divisor
-        needs_lock, locked = self._needs_lock, self._synth.locked
+    def _read_in_turn(self, samples: int, needs_lock: bool) -> int:
+        buffer, divisor, locked = self.buffers[0], self._divisor, self._synth.locked
         for detector in range(4):
             self._switch.connect(detector)
-            read = self._reads[detector]
-            for index in range(detector * self._samples, (detector + 1) * self._samples):
+            read, first = self._reads[detector], detector * self._most_samples
+            for index in range(first, first + samples):
                 buffer[index] = read() // divisor
                 if needs_lock and not locked():
                     return wire.NO_LOCK

@@ -12,6 +12,7 @@ from sixport.limits import MAX_POINTS, MAX_SAMPLES
 from sixport.units import format_frequency
 
 SOURCE_STEPS_DBM = (-4, -1, 2, 5)
+_POINTS_THAT_SHARE_DARK = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,11 @@ class Sweep:
     """ADC samples a detector."""
     settle_us: int | None = field(default=None, kw_only=True)
     """Least time from tuning to the first sample; None takes the board's configured time."""
+    detector_us: int | None = field(default=None, kw_only=True)
+    """Least time from any change of the source, such as a level step, to the first sample.
+
+    None takes the board's stored `detector_us`; failing that `settle_us`, if given or stored; else 100.
+    """
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frequency_hz", frequency_axis(self.frequency_hz))
@@ -37,8 +43,9 @@ class Sweep:
         object.__setattr__(self, "source_dbm", tuple(sorted(map(int, steps))))
         if not 1 <= self.samples <= MAX_SAMPLES:
             raise SixportError(f"samples must be from 1 to {MAX_SAMPLES}, not {self.samples}")
-        if self.settle_us is not None and self.settle_us < 0:
-            raise SixportError(f"the settling time cannot be negative, but is {self.settle_us} us")
+        for wait_us in (self.settle_us, self.detector_us):
+            if wait_us is not None and wait_us < 0:
+                raise SixportError(f"a settling time cannot be negative, but is {wait_us} us")
 
     @classmethod
     @checked
@@ -57,3 +64,12 @@ class Sweep:
                 f"{format_frequency(stop_hz)}; {remedy}"
             )
         return cls((np.geomspace if log else np.linspace)(start_hz, stop_hz, points), **how)
+
+
+def dark_samples(sweep: Sweep) -> int:
+    """ADC samples a detector in each dark reading.
+
+    Detectors' offsets do not depend on the tuning, so dark readings are averaged over neighbouring points.
+    Where there are enough, each can be a quarter shorter, and then it about fits in the wait for the loop.
+    """
+    return sweep.samples - (sweep.samples // 4 if sweep.frequency_hz.size >= _POINTS_THAT_SHARE_DARK else 0)

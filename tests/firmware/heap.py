@@ -32,7 +32,7 @@ def test_no_board_allocates_during_a_sweep():
             board.ask(f"SENS:SWE:TYPE {spacing};POIN 65535;POW -4,5;DARK ON;:SENS:AVER:COUN 32")
             board.ask("SENS:LIST:FREQ " + ",".join(f"{60 * (index + 1)}MHz" for index in range(64)))
             board.port.writes = 0
-            locked_stretch(board, b"INIT\n", 150)
+            locked_stretch(board, b"INIT\n", 20)  # of eight readings
 
 
 def test_a_65535_point_sweep_allocates_nothing_between_its_first_and_last_points():

@@ -19,6 +19,18 @@ def test_chips_are_told_from_micropythons_description():
         ("Generic ESP32 module with ESP32", "esp32"),
         ("Generic ESP32 module with SPIRAM with ESP32", "esp32"),
         ("Generic ESP32S3 module with Octal-SPIRAM with ESP32S3", "esp32-s3"),
+        ("M5Stack ATOM with ESP32-PICO-D4", "esp32"),
+        ("TinyPICO with ESP32-PICO-V3-02", "esp32"),
+        ("Generic ESP32 module with ESP32-D2WD", "esp32"),
+        ("Generic ESP32 module with ESP32-UNICORE", "esp32"),
+        ("Solo with ESP32-S0WD", "esp32"),
+        ("Arduino Nano ESP32 with ESP32-S3", "esp32-s3"),
+        ("TinyS3 with ESP32-S3-FN8", "esp32-s3"),
+        ("OMGS3 with ESP32-S3-PICO-1-N8R2", "esp32-s3"),
+        ("LOLIN_S2_MINI with ESP32-S2FN4R2", "esp32-s2"),
+        ("LOLIN_C3_MINI with ESP32-C3FH4", "esp32-c3"),
+        ("ESP32C6 module with ESP32C6", "esp32-c6"),
+        ("Generic ESP32P4 module with ESP32-P4", "esp32-p4"),
         ("Raspberry Pi Pico2 with RP2350", "rp2350"),
     ):
         assert boards.chip_of(description) == chip

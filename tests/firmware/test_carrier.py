@@ -117,3 +117,35 @@ def test_settling_is_traced_from_a_muted_source():
     trace = [numbers(board.ask(f"SENS:AVER:COUN 1;:DIAG:SETT? 3GHz,{us}us"))[1] for us in (200, 1000, 5000)]
     for volts, code in ((trace[0], 400), (trace[1], 1200), (trace[2], 2200)):
         assert 0 <= volts - e11_corrected(code) / 1e4 < 0.005
+
+
+def is_on_after(board, seconds):
+    board.world.sleep_us(int(seconds * 1e6))
+    board.device.idle()
+    return board.ask("OUTP?") == "1"
+
+
+def test_a_carrier_given_a_time_ends_once_the_host_has_been_silent_that_long():
+    for keyed in (0, 1):
+        board = Board()
+        board.ask(f"SOUR:PULM:STAT {keyed};:OUTP ON,3;:SOUR:FREQ 1GHz")
+        for _ in range(4):
+            board.world.sleep_us(2_000_000)
+            board.device.idle()
+            assert board.exchange(b"\n") == b""
+        assert is_on_after(board, 0.9)
+        assert not is_on_after(board, 3.1) and board.synth.level() is None
+
+
+def test_a_plain_carrier_stays_on_even_after_one_that_was_given_a_time():
+    board = Board()
+    board.ask("OUTP ON,1")
+    board.ask("OUTP ON")
+    assert is_on_after(board, 400)
+    assert board.refusal("OUTP ON,0").startswith("-222,")
+
+
+def test_the_wait_for_a_slow_command_is_no_silence():
+    board = Board()
+    board.exchange(b"OUTP ON,1;:SENS:SWE:DWEL 1;:MEAS:VOLT?;VOLT?\n")
+    assert is_on_after(board, 0.5)

@@ -13,7 +13,8 @@ CORRECTED = [e11_corrected(code) for code in range(4096)]
 def reduce(chip, detectors):
     kernel, frame = Kernel(chip == "rp2040", boards.ADC_LIMITS[chip]), bytearray(64)
     count = len(detectors[0])
-    kernel.arrange(count, 4, [2, 0, 3, 1])
+    kernel.arrange(4, [2, 0, 3, 1])
+    struct.pack_into("<H", frame, 52, count)
     kernel.reduce(array("H", [detectors[d][k] for k in range(count) for d in (1, 3, 0, 2)]), frame)
     fields = struct.unpack_from(wire.FRAME_FORMAT, frame)
     return fields[4], [(fields[6 + d], fields[10 + d]) for d in range(4)]

@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 import sixport
-from sixport_fw import boards
+from sixport_fw import boards, proof
 
 ROOT = Path(__file__).parents[2]
-MODULES = ["synthesizer", "kernel", "sweep", "carrier", "boards", "scpi", "config"]
+MODULES = ["synthesizer", "kernel", "sweep", "timing", "carrier", "boards", "scpi", "config"]
 SOURCES = sorted((ROOT / "firmware").rglob("*.py"))
 
 
@@ -34,6 +34,12 @@ def test_under_micropython(micropython, module):
     assert done.returncode == 0, done.stdout + done.stderr
     source = Path(__file__).with_name(f"{module}.py").read_text("utf-8")
     assert done.stdout.count("passed test_") == source.count("\ndef test_") > 0, done.stdout + done.stderr
+
+
+def test_the_kernels_give_the_hosts_checksums(micropython):
+    code = "from sixport_fw.proof import *; print(*map(checksum, KERNELS))"
+    done = subprocess.run([micropython, "-c", code], cwd=ROOT / "firmware", capture_output=True, text=True)
+    assert done.stdout.split() == [str(proof.checksum(name)) for name in proof.KERNELS], done.stderr
 
 
 @pytest.mark.parametrize("chip", ["esp32", "esp32-s3"])

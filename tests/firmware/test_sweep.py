@@ -158,7 +158,7 @@ def test_any_command_stops_a_sweep_and_is_then_obeyed():
     for samples in (1, 64):
         board = Board()
         board.feed(f"SENS:AVER:COUN {samples};:SENS:SWE:POW 2,5;:INIT 9\r\n".encode())
-        for _ in range(12):  # a step is one reading, or eight quick ones
+        for _ in range(12):  # a step is up to eight of these readings
             board.device.step()
         board.feed(b" \r\n")
         for _ in range(3):
@@ -172,7 +172,7 @@ def test_any_command_stops_a_sweep_and_is_then_obeyed():
 
 
 def test_a_command_that_stops_one_sweep_stops_the_next_on_that_line_too():
-    sent = Board().exchange(b"INIT;INIT\n*OPC?\n")
+    sent = Board(settle_us=6000).exchange(b"INIT;INIT\n*OPC?\n")
     assert [frame.kind for frame in frames_of(sent[:-2])] == [0, wire.ABORTED] * 2 and sent[-2:] == b"1\n"
 
 

@@ -118,8 +118,8 @@ def test_only_changed_registers_are_written():
     assert [word & 7 for word in board.world.words()[-7:]] == [4, 0, 0, 4, 0, 0, 4]
     board.world.log.clear()
     board.sweep("SENS:LIST:FREQ 3GHz;:SENS:SWE:POW -4,-1,2,5;DARK ON")
-    assert [word & 7 for word in board.world.words()[-7:]] == [4, 0, 4, 4, 4, 4, 4]
-    assert [field(word, 5, 3) for word in board.world.words()[-5:]] == [5, 6, 7, 0, 0]
+    assert [word & 7 for word in board.world.words()[-7:]] == [1, 0, 4, 4, 4, 4, 4]
+    assert [field(word, 5, 3) for word in board.world.words()[-5:]] == [4, 5, 6, 7, 3]
 
 
 def test_a_chip_that_lost_its_registers_gets_them_again():

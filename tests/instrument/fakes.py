@@ -183,11 +183,11 @@ class MicroPython(ScriptedPort):
         printed = io.StringIO()
         modules = {
             "os": self._os(),
-            "sys": SimpleNamespace(implementation=self._python, platform="rp2"),
+            "sys": SimpleNamespace(implementation=self._python, platform="rp2", modules={}),
             "deflate": SimpleNamespace(ZLIB=0, DeflateIO=lambda f, _: io.BytesIO(zlib.decompress(f.read()))),
         }
         own = self._names.setdefault("__builtins__", dict(vars(builtins)))
-        own["__import__"] = lambda name, *_: modules.get(name) or __import__(name)
+        own["__import__"] = lambda name, *how: modules.get(name) or __import__(name, *how)
         own["print"], own["open"] = lambda text: print(text, file=printed), self._open
         try:
             exec(source, self._names)

@@ -1,10 +1,13 @@
+import threading
+import time
+
 import numpy as np
 import pytest
 
 from sixport.errors import LinkError, SixportError
 from sixport.files.capture import read_capture
 from sixport.flags import Flag
-from sixport.instrument import connect
+from sixport.instrument import connect, link
 from sixport.instrument.instrument import attach
 from sixport.instrument.settings import change_configuration
 from sixport.sweep import Sweep
@@ -49,6 +52,38 @@ def test_each_kind_of_sweep_gives_the_models_volts_at_every_level(instrument, po
     assert not port.port.rf_on
 
 
+def test_a_sharp_resonance_is_misread_if_only_ld_is_waited_for():
+    hertz = np.array([2.2e9, 4.39e9])
+    with connect("sim") as instrument:
+        instrument.virtual.connect(lambda f: 1 - 1 / (1 + 1j * (f - hertz[1]) / 5e6))
+        instrument.virtual.switch(noise=False)
+        truth = instrument.virtual.fast_capture(Sweep(hertz)).volts
+        usual, hasty = (instrument.capture(Sweep(hertz, samples=8, settle_us=us)) for us in (None, 100))
+    assert np.abs(usual.volts - truth).max() < 0.003 < 0.03 < np.abs(hasty.volts - truth).max()
+    assert not hasty.flags.any()
+
+
+@pytest.mark.parametrize(
+    ("stored", "asked", "times"),
+    [
+        ({}, {}, ("500", "100")),
+        ({"settle_us": 2500}, {}, ("2500", "2500")),
+        ({}, {"settle_us": 2500}, ("2500", "2500")),
+        ({"detector_us": 2500}, {"settle_us": 600}, ("600", "2500")),
+        ({}, {"detector_us": 2500}, ("500", "2500")),
+    ],
+)
+def test_slow_detectors_are_read_rightly_by_either_time(stored, asked, times):
+    sweep = Sweep.between(1e9, 2e9, 3, source_dbm=(-4, 5), dark=True, samples=8, **asked)
+    with connect("sim:fault=slow") as instrument:
+        change_configuration(instrument, stored)
+        instrument.virtual.switch(noise=False)
+        capture, truth = instrument.capture(sweep), instrument.virtual.fast_capture(sweep)
+    assert (capture.metadata["settle_us"], capture.metadata["detector_us"]) == times
+    worst_v = max(np.abs(capture.volts - truth.volts).max(), np.abs(capture.dark_v - truth.dark_v).max())
+    assert (worst_v < 0.002) == (times[1] == "2500")
+
+
 def test_the_standard_error_is_the_scatter_of_the_means():
     with connect("sim") as instrument:
         captures = [instrument.capture(Sweep([1e9], samples=32)) for _ in range(40)]
@@ -90,7 +125,7 @@ def test_lines_to_an_esp32_fit_its_input_buffer(instrument, port, board):
     instrument.identity = type(instrument.identity)(board, "1", "0.1.0")
     sweep = Sweep(UNEVEN_HZ[-25:], source_dbm=(-4, -1, 2, 5), samples=1, settle_us=1_000_000)
     instrument.capture(sweep)
-    assert max(map(len, port.written.split(b"\n"))) + len("\n\n" + "096") <= 259  # with 4096 samples
+    assert max(map(len, port.written.split(b"\n"))) + len("\n\n" + 2 * "096") <= 259  # with 4096 samples
 
 
 @pytest.mark.parametrize(
@@ -148,6 +183,32 @@ def test_a_carrier_lasts_until_it_is_turned_off_or_the_port_is_closed(instrument
     assert not port.port.rf_on
     with pytest.raises(LinkError, match="closed"):
         instrument.rf_off()
+
+
+def test_a_carrier_is_kept_on_by_a_heartbeat_that_ends_with_it(instrument, port, monkeypatch):
+    def on_after_two_seconds():
+        with port.port._lock:
+            port.port._board._pass_time(1)
+            port.port._board.clock.sleep_us(2e6)
+            port.port._board._pass_time(1)
+            return port.port.rf_on
+
+    monkeypatch.setattr(link, "_BEAT_S", 0.001)
+    instrument.carrier(915e6)
+    for _ in range(3):
+        assert on_after_two_seconds()
+        beats = len(port.written) + 2
+        while len(port.written) < beats:
+            time.sleep(0.001)
+    instrument._session.link.stop_heartbeat()  # as if this program had been suspended
+    assert on_after_two_seconds() and not on_after_two_seconds()
+    with pytest.raises(LinkError, match="suspended"):
+        instrument.read_detectors()
+    for end in (instrument.rf_off, lambda: instrument.capture(Sweep([1e9])), instrument.close):
+        instrument.carrier(915e6)
+        beating = threading.active_count()
+        end()
+        assert threading.active_count() == beating - 1
 
 
 def test_a_carrier_lost_to_a_reset_is_not_read_as_low_power(instrument, port):

@@ -91,7 +91,7 @@ def test_a_strangers_main_is_saved_and_never_over_an_earlier_one(board):
 @pytest.mark.parametrize(
     ("system", "name", "message"),
     [
-        ({"version": (1, 20, 0)}, "pico", r"MicroPython 1\.20\.0.*1\.22 or later.*BOOTSEL"),
+        ({"version": (1, 24, 1)}, "pico", r"MicroPython 1\.24\.1.*1\.25 or later.*BOOTSEL"),
         ({"version": (1, 9, 4), "machine": "ESP32 module with ESP32"}, "esp32", r"1\.9\.4.*esptool"),
         ({"machine": "Raspberry Pi Pico2 with RP2350"}, "pico", "RP2350; the firmware needs"),
         ({}, "esp32", "an RP2040, not the board esp32; give --board rp2040-zero or"),

@@ -5,6 +5,7 @@ import pytest
 from sixport.instrument import connect
 from sixport.instrument.selftest import self_test
 from sixport.instrument.settings import change_configuration, read_configuration
+from sixport.virtual import adf4351
 from sixport_fw.boards import REFERENCE_FILTERS
 
 
@@ -22,12 +23,14 @@ def checks_of(port, **changes):
 def test_a_good_build_passes_every_check(keys):
     checks = checks_of(f"sim:{keys}")
     assert list(checks) == [
+        "Kernels",
         "SPI",
         "Lock",
         "RF path",
         *(f"Detector {n}" for n in "1234"),
         "Clipping",
         "Settling",
+        "Loop",
     ]
     assert [check for check in checks.values() if check.verdict != "ok"] == []
 
@@ -47,7 +50,7 @@ def test_a_good_build_passes_every_check(keys):
         ("dead-1", "Detector 1", "GPIO26"),
         ("dead-4", "Detector 4", "GPIO29"),
         ("clip-3", "Clipping", r"^detector 3 \(GPIO28\) reaches 3.3 V[^;]*$"),
-        ("slow", "Settling", "sixport config settle_us="),
+        ("slow", "Settling", "sixport config detector_us="),
     ],
 )
 def test_the_first_failure_names_the_fault(fault, name, advice):
@@ -58,9 +61,41 @@ def test_the_first_failure_names_the_fault(fault, name, advice):
 
 def test_the_advised_reference_and_settling_time_mend_the_board():
     assert not any(check.failed for check in checks_of("sim:fault=ref-10", reference_hz=10_000_000).values())
-    advised_us = int(re.search(r"settle_us=(\d+)", checks_of("sim:fault=slow")["Settling"].message)[1])
+    advised_us = int(re.search(r"detector_us=(\d+)", checks_of("sim:fault=slow")["Settling"].message)[1])
     assert 1000 <= advised_us <= 3000  # the model's detectors take 1.25 ms
-    assert not checks_of("sim:fault=slow", settle_us=advised_us)["Settling"].failed
+    for key in ("detector_us", "settle_us"):
+        assert {check.verdict for check in checks_of("sim:fault=slow", **{key: advised_us}).values()} == {
+            "ok"
+        }
+
+
+def test_the_detectors_time_is_measured_apart_from_the_loops():
+    with connect("sim") as instrument:
+        instrument.virtual.synthesizer.loop_us = 3000
+        checks = self_test(instrument, read_configuration(instrument))
+    assert re.match(
+        r"the detectors need (50|100) µs", next(c for c in checks if c.name == "Settling").message
+    )
+    assert re.search(
+        r"detector_us=1[05]0' would be faster", checks_of("sim", settle_us=1500)["Settling"].message
+    )
+
+
+@pytest.mark.parametrize("port", ["sim", "sim:dut=load", "sim:junction=hybrid"])
+@pytest.mark.parametrize("settle_us", [0, 150, 400])
+def test_nothing_invites_a_settling_time_that_ld_cannot_back(port, settle_us):
+    checks = checks_of(port, settle_us=settle_us, detector_us=100)
+    assert "µs" not in checks["Lock"].message and checks["Loop"].verdict != "ok"
+    advised = re.findall(r"settle_us=(\d+)", " ".join(check.message for check in checks.values()))
+    assert advised and min(map(int, advised)) >= 500
+
+
+def test_a_loop_that_is_seen_to_settle_late_fails(monkeypatch):
+    monkeypatch.setattr(adf4351, "TAIL_US", 500)
+    advice = checks_of("sim:dut=short")["Loop"]
+    assert advice.failed
+    advised_us = int(re.search(r"settle_us=(\d+)", advice.message)[1])
+    assert checks_of("sim:dut=short", settle_us=advised_us)["Loop"].verdict == "ok"
 
 
 def test_a_reference_that_is_only_a_little_wrong_shows_at_one_end_of_the_vco():

@@ -94,6 +94,14 @@ def test_ld_is_stale_during_band_selection_and_low_until_lock():
     assert not chip.locked(1001)
 
 
+@pytest.mark.parametrize(("whole", "least_hz", "most_hz"), [(174, 2e6, 2.5e6), (88, 18e6, 19e6)])
+def test_ld_rises_while_the_vco_is_still_megahertz_off(whole, least_hz, most_hz):
+    chip = started(changed(0, 30, 15, 175, changed(4, 22, 20, 0)))
+    write(chip, whole << 15, 1000)
+    assert chip.ld(chip.locked_at_us) and least_hz <= chip.error_hz(chip.locked_at_us) <= most_hz
+    assert chip.error_hz(chip.tuned_at_us + 150) > 100e3 > chip.error_hz(chip.tuned_at_us + 380)
+
+
 def test_a_divider_acts_at_once_unless_double_buffered():
     for buffered, before_r0_hz in ((0, 2e9), (1, 1e9)):
         chip = started(changed(2, 13, 13, buffered))

@@ -1,7 +1,7 @@
 """A finished calibration."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from sixport.calibration.inputs import Connection, Detector, MirrorHint
 from sixport.calibration.interpolate import Interpolator
 from sixport.calibration.law import DetectorLaw
 from sixport.calibration.noise import Noise
-from sixport.calibration.readings import Readings, match_frequencies, stated_number
+from sixport.calibration.readings import Readings, match_frequencies, stated_number, stated_sampling
 from sixport.calibration.solve import (
     Judged,
     Points,
@@ -29,7 +29,6 @@ from sixport.capture import Capture
 from sixport.coverage import radius_95
 from sixport.errors import SixportError
 from sixport.flags import Flag
-from sixport.limits import MAX_SAMPLES
 from sixport.reflection import Reflection
 from sixport.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.units import format_frequency
@@ -106,16 +105,13 @@ class Calibration:
     @property
     def sweep(self) -> Sweep:
         """The sweep to measure with: these frequencies, at the best of the calibrated levels."""
-        capture = self.connections[0].capture
-        samples, settle_us = stated_number(capture, "samples"), stated_number(capture, "settle_us")
         wanted = SOURCE_STEPS_DBM[-1] if np.isnan(self._level_dbm) else self._level_dbm
-        sweep = Sweep(
+        return Sweep(
             self.frequency_hz,
             source_dbm=(min(SOURCE_STEPS_DBM, key=lambda step: abs(step - wanted)),),
             dark=bool(np.isfinite(self.law.dark_v).any()),
-            settle_us=int(settle_us) if settle_us >= 0 else None,
+            **stated_sampling(self.connections[0].capture),
         )
-        return replace(sweep, samples=int(samples)) if 1 <= samples <= MAX_SAMPLES else sweep
 
     @cached_property
     def _interpolator(self) -> Interpolator:

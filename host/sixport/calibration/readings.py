@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from sixport.arrays import SAME_FREQUENCY, Bools, Floats, Ints
 from sixport.calibration.batch import Rows, running_mean
 from sixport.capture import DETECTORS, Capture
 from sixport.flags import Flag
+from sixport.limits import MAX_SAMPLES
 
 SPOILT = Flag.NO_LOCK | Flag.CLIPPED | Flag.OVERRUN | Flag.ADC_RANGE
 ALL_CHANNELS = tuple(range(DETECTORS))
@@ -46,6 +48,14 @@ def stated_number(capture: Capture, key: str) -> float:
     """A whole number from the capture's metadata, or NaN."""
     text = capture.metadata.get(key, "").strip()
     return float(text) if text.isascii() and text.isdigit() and len(text) < 10 else np.nan
+
+
+def stated_sampling(capture: Capture) -> dict[str, Any]:
+    """The arguments of `Sweep` with which a capture says that it was read."""
+    stated = {key: stated_number(capture, key) for key in ("samples", "settle_us", "detector_us")}
+    if not 1 <= stated["samples"] <= MAX_SAMPLES:
+        del stated["samples"]
+    return {key: int(number) for key, number in stated.items() if number >= 0}
 
 
 def mean_dark(captures: Sequence[Capture]) -> Floats:

@@ -131,8 +131,9 @@ def _sweep(request: Request, base: Calibration | None) -> Sweep:
     else:
         assert request.start and request.stop and request.points
         sweep = Sweep.between(request.start, request.stop, request.points)
-    settle_us = sweep.settle_us if request.settle_us is None else request.settle_us
-    return replace(sweep, samples=request.samples or sweep.samples, settle_us=settle_us)
+    if request.settle_us is not None:
+        sweep = replace(sweep, settle_us=request.settle_us, detector_us=None)
+    return replace(sweep, samples=request.samples or sweep.samples)
 
 
 def _from_saved(request: Request, source: Path) -> Calibration:

@@ -119,7 +119,8 @@ def sampling_options(samples: int | None = 64) -> Callable[[Command], Command]:
             "--settle-us",
             type=Count(0),
             metavar="N",
-            help="Least time from tuning to the first sample. Left out, the board's configured time.",
+            help="Least time from tuning to the first sample, and from a level step too unless the board "
+            "stores detector_us. Left out, the board's configured times.",
         ),
     )
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib.resources import files
 
 from sixport.arrays import Progress
@@ -12,6 +13,7 @@ from sixport.instrument.discovery import find_port
 from sixport.instrument.install import MAIN, PACKAGE, Installer
 from sixport.instrument.link import Link, NoAnswer
 from sixport.instrument.ports import check_timeout, is_virtual, open_port
+from sixport.instrument.proof import first_wrong_kernel, try_sweep
 from sixport.instrument.repl import BootHangs, Garbled, RawRepl
 from sixport.instrument.session import Identity, Session
 from sixport_fw import boards, config
@@ -56,7 +58,7 @@ def flash_over(link: Link, board: str | None, progress: Progress | None, notes: 
     for tries_left in reversed(range(_TRIES)):
         try:
             _enter(repl, link, board)
-            warnings = _install(repl, link.name, board, installer)
+            warnings, remedy = _install(repl, link.name, board, installer)
             repl.restart()
             break
         except Garbled as error:
@@ -73,7 +75,15 @@ def flash_over(link: Link, board: str | None, progress: Progress | None, notes: 
         notes.append(f"The main.py that was there is kept on the board as {installer.saved_as}.")
     done = f"Wrote {installer.written} files" if installer.written else "The firmware was up to date"
     notes.append(f"{done}, and every file has the right SHA-256.")
-    return Flashed(link.name, Session(link).greet(), tuple(notes), tuple(warnings))
+    session = Session(link)
+    try:
+        identity = session.greet()
+        if not warnings:  # an unusable configuration leaves the board with no pins to sweep
+            try_sweep(session, remedy)
+    finally:
+        session.drain()
+    notes.append(f"Its kernels give the right answers{'' if warnings else ', and so does a muted sweep'}.")
+    return Flashed(link.name, identity, tuple(notes), tuple(warnings))
 
 
 def _why_failed(error: Garbled, port: str) -> str:
@@ -110,17 +120,23 @@ def _enter(repl: RawRepl, link: Link, board: str | None) -> None:
         ) from error
 
 
-def _install(repl: RawRepl, port: str, board: str | None, installer: Installer) -> list[str]:
-    """Returns warnings."""
+def _install(repl: RawRepl, port: str, board: str | None, installer: Installer) -> tuple[list[str], str]:
+    """Returns warnings about the configuration, and what to do if the machine code proves wrong."""
     repl.run(files(__package__).joinpath("onboard.py").read_text("utf-8"))
     python, version, machine, mpy = repl.call("system")
     chip = _check_system(port, python, version, machine)
     _check_chip(port, chip, board)
     text, warnings = _configuration(port, repl.call("read", config.FILE, _MAX_CONFIG_BYTES), chip, board)
-    wanted = {f"{PACKAGE}/{name}": data for name, data in payload.package_files(mpy).items()}
-    wanted[MAIN] = payload.main_file()
-    installer.install(repl, wanted | ({config.FILE: text.encode()} if text else {}))
-    return warnings
+    package = payload.package_files(mpy)
+    wanted = {f"{PACKAGE}/{name}": data for name, data in package.items()} | {MAIN: payload.main_file()}
+    remedy = payload.remedy(package)
+
+    def prove(folder: str) -> None:
+        if wrong := first_wrong_kernel(partial(repl.call, "kernel_checksum", folder), remedy):
+            raise SixportError(f"{port}: nothing was replaced, because {wrong}")
+
+    installer.install(repl, wanted | ({config.FILE: text.encode()} if text else {}), prove)
+    return warnings, remedy
 
 
 def _check_system(port: str, python: str, version: tuple[int, ...], machine: str) -> str:

@@ -1,15 +1,16 @@
 """Putting files on a board, so that stopping at any moment does no harm.
 
 Whatever differs is first written beside its place, with the ending ".new", and checked there by its
-hash. Then main.py goes, the rest is renamed into place, and main.py comes back last. So the board
-starts the whole old firmware, nothing, or the whole new firmware; and a second try reuses what is staged.
+hash and by running it. Then main.py goes, the rest is renamed into place, and main.py comes back last.
+So the board starts the whole old firmware, nothing, or the whole new firmware; and a second try reuses
+what is staged.
 """
 
 import base64
 import hashlib
 import itertools
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from sixport.arrays import Progress
@@ -31,15 +32,19 @@ class Installer:
     saved_as: str | None = None
     """The name on the board of a main.py that was not this firmware's."""
 
-    def install(self, repl: RawRepl, files: Files) -> None:
-        """Make each file or folder at the top of `files`, which holds main.py, be just as it is there."""
+    def install(self, repl: RawRepl, files: Files, prove: Callable[[str], None]) -> None:
+        """Make each file or folder at the top of `files`, which holds main.py, be just as it is there.
+
+        Before anything is replaced, `prove` gets the folder that holds the new package, and may raise.
+        """
         tops = sorted({_top(path) for path in files}, key=lambda top: (top == MAIN, top))
         wanted, present = _digests(files), repl.call("digests", *tops)
         changed = {_top(path) for path in {*wanted, *present} if wanted.get(path) != present.get(path)}
         if not changed:
-            return
+            return prove(PACKAGE)
         moving = [top for top in tops if top in changed or top == MAIN]
         self._stage(repl, {_staged(path): data for path, data in files.items() if _top(path) in moving})
+        prove(_staged(PACKAGE) if PACKAGE in moving else PACKAGE)
         if MAIN in present:
             self._clear_main(repl, ours=MAIN not in changed)
         for top in moving:

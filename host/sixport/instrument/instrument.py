@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from sixport.virtual import VirtualInstrument
 
 _NO_LOCK = -240
-_UART_LIST = 11  # frequencies that keep a line inside an ESP32's 260-byte input buffer
+_SILENCE_S = 3  # six heartbeats
+_UART_LIST = 9  # frequencies that keep a line inside an ESP32's 260-byte input buffer
 
 
 def connect(port: str | os.PathLike[str] | None = None, *, timeout: float | None = None) -> "Instrument":
@@ -50,7 +51,7 @@ def attach(port: Port, name: str, timeout: float, virtual: "VirtualInstrument | 
     try:
         return Instrument(session, session.greet(), virtual)
     except BaseException:
-        session.link.close()
+        session.close()
         raise
 
 
@@ -77,29 +78,30 @@ class Instrument:
         metadata = {"instrument": str(self.identity)} | ({"simulated": "yes"} if self.virtual else {})
         list_size = _UART_LIST if self.identity.board.startswith("esp32") else wire.MAX_LIST
         with self._rf_off_on_failure():
-            self._carrier_on = False
+            self._set_carrier(False)
             return Sweeper(self._session, sweep, list_size).run(metadata, progress)
 
     @checked
     def carrier(self, frequency_hz: float, *, source_dbm: int = 5, keyed: bool = False) -> float:
         """Send a carrier, steady or `keyed` at 1 kHz, until `rf_off`, a sweep or `close`.
 
-        Returns the frequency really made.
+        Returns the frequency really made. If this program is killed or suspended, the board ends the carrier.
         """
         with self._rf_off_on_failure():
             asked = Sweep(np.array([frequency_hz]), source_dbm=(source_dbm,))
             (hertz,) = in_range(self._session, asked.frequency_hz)
             settings = f"SOUR:FREQ {hertz};POW {asked.source_dbm[0]};PULM:STAT {int(keyed)}"
             try:
-                made_hz = float(self._session.ask(f"OUTP 0;:{settings};:OUTP 1;:SOUR:FREQ?"))
+                made_hz = float(self._session.ask(f"OUTP 0;:{settings};:OUTP 1,{_SILENCE_S};:SOUR:FREQ?"))
             except Refused as error:
                 if error.number == _NO_LOCK:
                     raise no_lock(self._port, frequency_hz) from error
                 raise
-            self._carrier_on = True
+            self._set_carrier(True)
         return made_hz
 
     def rf_off(self) -> None:
+        self._session.link.stop_heartbeat()  # first, so that the carrier ends even if the command is lost
         self._session.ask("ABOR")
         self._carrier_on = False
 
@@ -120,8 +122,14 @@ class Instrument:
                     with suppress(LinkError):
                         self.rf_off()
             finally:
-                self._open_session.link.close()
-                self._open_session = None
+                session, self._open_session = self._open_session, None
+                session.close()
+
+    def _set_carrier(self, on: bool) -> None:
+        self._carrier_on = on
+        self._session.link.stop_heartbeat()
+        if on and not self.virtual:  # whose clock stands still between commands
+            self._session.link.start_heartbeat()
 
     def _check_carrier(self) -> None:
         """Raises `LinkError` if the board has gone, or has lost the carrier that it was sending."""
@@ -129,8 +137,11 @@ class Instrument:
 
     def _check_output(self, output: str) -> None:
         if self._carrier_on and output != "1":
-            self._carrier_on = False
-            raise LinkError(f"{self._port}: the board restarted, so its carrier is off; check its supply")
+            self._set_carrier(False)
+            raise LinkError(
+                f"{self._port}: the carrier is off, because the board restarted or this program was "
+                f"suspended for {_SILENCE_S} s; if it was not, check the board's supply"
+            )
 
     @property
     def _session(self) -> Session:
@@ -144,6 +155,7 @@ class Instrument:
         try:
             yield
         except LinkError:
+            link.stop_heartbeat()
             with suppress(LinkError):  # it may still hear, but an answer is not worth a second time-out
                 link.send(b"\nABOR\n")
             raise

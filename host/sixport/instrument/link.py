@@ -2,8 +2,10 @@
 
 import math
 import re
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 from sixport.errors import LinkError
@@ -14,6 +16,7 @@ Found = TypeVar("Found")
 _MAX_NOISE_BYTES = 2**18
 _HEARD_BYTES = 1024
 _MAX_NUDGE_S = 10.0
+_BEAT_S = 0.5
 
 
 class NoAnswer(LinkError):
@@ -33,12 +36,36 @@ class Link:
         self.heard = b""
         """The last bytes received, used or not, for working out what is at the other end."""
         self._empty_reads = 0  # kept from one wait to the next: the time-out bounds the whole silence
+        self.sends = 0
+        """How often `send` has been called, by `wait` too."""
+        self._writing = threading.Lock()
+        self._heartbeat: tuple[threading.Thread, threading.Event] | None = None
 
     def send(self, data: bytes) -> None:
+        self.sends += 1
         try:
-            self.port.write(data)
+            self._write(data)
         except OSError as error:
             raise self._lost(error) from error
+
+    def start_heartbeat(self) -> None:
+        """Send an empty line twice a second, which gets no reply but shows that this program is alive."""
+
+        def beat(stopped: threading.Event) -> None:
+            with suppress(OSError):  # the next command will report it
+                while not stopped.wait(_BEAT_S):
+                    self._write(b"\n")
+
+        stopped = threading.Event()
+        thread = threading.Thread(target=beat, args=(stopped,), name="sixport heartbeat", daemon=True)
+        thread.start()
+        self._heartbeat = thread, stopped
+
+    def stop_heartbeat(self) -> None:
+        if self._heartbeat:
+            (thread, stopped), self._heartbeat = self._heartbeat, None
+            stopped.set()
+            thread.join()
 
     def wait(
         self,
@@ -87,7 +114,12 @@ class Link:
         return self.wait(take, nudge=nudge, eager=True)
 
     def close(self) -> None:
+        self.stop_heartbeat()
         close_port(self.port)
+
+    def _write(self, data: bytes) -> None:
+        with self._writing:
+            self.port.write(data)
 
     def _check_silence(self, pause_s: float) -> None:
         silent_s = self._empty_reads * POLL_S

@@ -95,3 +95,16 @@ def replace(new: str, old: str) -> None:
     if is_folder(old):
         remove(old)
     os.rename(new, old)
+
+
+def kernel_checksum(folder: str, name: str) -> int | str:
+    """What a kernel of the firmware in `folder` makes of fixed data, or the exception that it raises."""
+
+    class sixport_fw:  # as a package, so that its modules come from that folder
+        __path__ = folder
+
+    sys.modules.setdefault("sixport_fw", sixport_fw)  # type: ignore[arg-type]
+    try:
+        return int(__import__("sixport_fw.proof", None, None, ["checksum"]).checksum(name))
+    except Exception as error:
+        return repr(error)

@@ -5,6 +5,8 @@ where mpy-cross can make ones that this MicroPython loads, and as source where i
 """
 
 import subprocess
+import sys
+from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,6 +15,7 @@ from sixport.bundled import bundled
 
 _ARCHITECTURES = {4: "armv6m", 10: "xtensawin"}  # by their numbers in MicroPython's persistentcode.h
 _COMPILE_TIMEOUT_S = 60
+OLDEST_MPY_CROSS = "1.26.1"  # as in pyproject.toml, and so one that `make versions` runs
 
 
 def main_file() -> bytes:
@@ -28,6 +31,16 @@ def package_files(mpy: int) -> dict[str, bytes]:
         else:
             files[source.name] = source.read_bytes()
     return files
+
+
+def remedy(files: dict[str, bytes]) -> str:
+    """What to do if the machine code that comes of these `package_files` is wrong."""
+    compiled = "kernel.mpy" in files
+    compiler = f"mpy-cross {metadata.version('mpy-cross')}" if compiled else "the board's own MicroPython"
+    return (
+        f"suspect its compiler, {compiler}. Install a tested one with "
+        f"'{sys.executable} -m pip install mpy-cross~={OLDEST_MPY_CROSS}', and flash again"
+    )
 
 
 def _compile(source: Path, mpy: int) -> bytes | None:

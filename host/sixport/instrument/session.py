@@ -3,6 +3,7 @@
 import random
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
@@ -11,7 +12,11 @@ from sixport.errors import LinkError, SixportError
 from sixport.instrument.link import Link, NoAnswer, Pause
 from sixport_fw import wire
 
-_BAD_CONFIGURATION, _HOST_STALLED = -315, -365
+_HOST_STALLED = -365
+_REMEDIES = {
+    -113: "; its firmware is older than this program, so update it with 'sixport flash'",
+    -315: "; mend it with 'sixport config KEY=VALUE', or start afresh with 'sixport config --reset'",
+}
 _TRIES, _RESTARTS = 10, 3
 _ECHO_END = 28  # enough of a line to hold its checksum and serial number
 _REPLY = re.compile(rb"@[0-9A-F]{8} \d+ -?\d+,[ -~]*\r?\n")
@@ -25,12 +30,7 @@ class Refused(SixportError):
     """The board understood a command, and answered with a SCPI error."""
 
     def __init__(self, port: str, number: int, cause: str) -> None:
-        remedy = (
-            "; mend it with 'sixport config KEY=VALUE', or start afresh with 'sixport config --reset'"
-            if number == _BAD_CONFIGURATION
-            else ""
-        )
-        super().__init__(f"{port}: the board says: {cause}{remedy}")
+        super().__init__(f"{port}: the board says: {cause}{_REMEDIES.get(number, '')}")
         self.number, self.cause = number, cause
 
 
@@ -70,6 +70,23 @@ class Session:
     def __init__(self, link: Link) -> None:
         self.link = link
         self._serial = _first_serial()
+        self._owed = False  # whether the board may have more to say
+
+    def drain(self) -> None:
+        """Read whatever the board still owes, so that the next program on the port does not.
+
+        A board answers in order, so nothing follows the reply to a line that was sent once, and last.
+        """
+        with suppress(LinkError):
+            for _ in range(_TRIES):
+                if self._owed:
+                    self.ask("*OPC?")
+
+    def close(self) -> None:
+        try:
+            self.drain()
+        finally:
+            self.link.close()
 
     def greet(self) -> Identity:
         """Stop whatever the board was doing, get past stale bytes, and check the protocol level."""
@@ -102,20 +119,39 @@ class Session:
         """The replies to one line of commands, joined by ";". Raises `Refused` for a SCPI error."""
         return self._exchange(commands, knock=False)
 
-    def sweep(self, settings: str, pause_s: float) -> Iterator[wire.Frame]:
+    def sweep(self, settings: str, pause_s: float, *, muted: bool = False) -> Iterator[wire.Frame]:
         """The readings that arrive whole from one sweep. After damage they may be few, or none."""
-        line = self._guard(f"{settings};:INIT {self._next_serial}")
-        self.link.send(line.data)
-        try:
-            while isinstance(item := self.link.wait(partial(_take, [line]), pause_s=pause_s), wire.Frame):
-                if item.kind == wire.READING:
-                    yield item
-        except Pause:
-            item = _Trouble.DAMAGE
+        line = self._guard(f"{settings};:{'DIAG:SWE' if muted else 'INIT'} {self._next_serial}")
+        with self._awaiting():
+            self.link.send(line.data)
+            try:
+                while isinstance(item := self.link.wait(partial(_take, [line]), pause_s=pause_s), wire.Frame):
+                    if item.kind == wire.READING:
+                        yield item
+            except Pause:
+                item = _Trouble.DAMAGE
         if not isinstance(item, str):
             self.ask("ABOR")
         elif not item.startswith(f"{_HOST_STALLED},"):
             self._accept(item)
+
+    def whole_sweep(self, settings: str, readings: int, *, muted: bool = False) -> list[wire.Frame]:
+        """All the readings of a short sweep, which is repeated if any is lost."""
+        for _ in range(_RESTARTS):
+            if len(frames := list(self.sweep(settings, self.link.timeout / 2, muted=muted))) == readings:
+                return frames
+        raise LinkError(f"{self.link.name}: readings were lost {_RESTARTS} times running; try another cable")
+
+    @contextmanager
+    def _awaiting(self) -> Iterator[None]:
+        """Keeps `_owed` through one exchange, however it ends."""
+        sends, self._owed = self.link.sends, True
+        try:
+            yield
+        except LinkError:
+            self._owed = False  # not worth a second time-out
+            raise
+        self._owed = self.link.sends > sends + 1
 
     @property
     def _next_serial(self) -> int:
@@ -129,6 +165,11 @@ class Session:
         return _Line(self._serial, b"\n" + line)  # the LF ends any half-received line
 
     def _exchange(self, commands: str, *, knock: bool) -> str:
+        with self._awaiting():
+            reply = self._reply(commands, knock)
+        return self._accept(reply)
+
+    def _reply(self, commands: str, knock: bool) -> str:
         line, restarts = self._guard(commands), 0
         for _ in range(_TRIES):
             if knock or restarts:  # the firmware may be starting, and deaf
@@ -141,7 +182,7 @@ class Session:
                 self.link.send(line.data)
                 item = self.link.wait(partial(_take, [line, probe]), nudge=probe.data)
             if isinstance(item, str):
-                return self._accept(item)
+                return item
             if item is _Trouble.ECHO:
                 if restarts == _RESTARTS:
                     raise self._not_flashed()
@@ -170,6 +211,7 @@ class Session:
         self.link.send(_SOFT_RESET)
 
     def _not_flashed(self) -> SixportError:
+        self._owed = False  # a prompt owes no reply
         errors = re.findall(rb"\n(\w+Error: [ -~]*)", self.link.heard)
         crash = errors[-1].decode() if errors and b"main.py" in self.link.heard else ""
         state = f"the firmware does not start ({crash})" if crash else "no sixport firmware"

@@ -9,16 +9,16 @@ from sixport.capture import DETECTORS, Capture
 from sixport.errors import LinkError, SixportError
 from sixport.flags import flag_names
 from sixport.instrument.session import Session
-from sixport.sweep import Sweep
+from sixport.sweep import Sweep, dark_samples
 from sixport.units import format_frequency
 from sixport_fw import wire
 
-_TUNING_TOLERANCE = 2e-6
+TUNING_TOLERANCE = 2e-6
 _EVEN_TOLERANCE = 1e-7  # how near to even spacing frequencies must be for the board to work them out
 _FRUITLESS_PASSES = 6
 _UNREAD_RUN = 8  # points in a row without lock or samples, after which the rest is not waited for
 _SLOWEST_SAMPLE_S = 100e-6
-_FRAME_LAG = 4  # readings that may be taken before the first is sent
+_FRAME_LAG = 5  # readings that may be taken before the first is sent
 _MAX_PAUSE_S = 15.0  # so that a long time-out does not slow the recovery from a lost end
 
 
@@ -26,7 +26,7 @@ def in_range(session: Session, frequency_hz: Floats) -> Ints:
     """Whole hertz to ask for. A frequency that was made at an end of the range counts as that end."""
     low, high = tuning_range(session)
     for hertz in (frequency_hz[0], frequency_hz[-1]):
-        if not low * (1 - _TUNING_TOLERANCE) <= hertz <= high * (1 + _TUNING_TOLERANCE):
+        if not low * (1 - TUNING_TOLERANCE) <= hertz <= high * (1 + TUNING_TOLERANCE):
             raise SixportError(
                 f"{session.link.name}: cannot tune to {format_frequency(hertz, 10)}; the synthesizer "
                 f"and filters cover {format_frequency(low)} to {format_frequency(high)}"
@@ -53,8 +53,9 @@ class Sweeper:
         self._session, self._sweep, self._list_size = session, sweep, list_size
         self._port = session.link.name
         self._asked_hz = in_range(session, sweep.frequency_hz)
-        self._settle_us = self._settling_time()
+        self._settle_us, self._detector_us = self._settling_times()
         self._levels = [*sweep.source_dbm, *([wire.DARK] if sweep.dark else [])]
+        self._samples = [dark_samples(sweep) if dbm == wire.DARK else sweep.samples for dbm in self._levels]
         shape = (self._asked_hz.size, len(self._levels))
         self._made_hz = np.full(shape[0], np.nan)
         self._mean_v, self._variance_v2 = np.zeros((2, *shape, DETECTORS))
@@ -66,7 +67,7 @@ class Sweeper:
         everything = np.arange(self._asked_hz.size)
         if spacing := _spacing(self._asked_hz, _EVEN_TOLERANCE):
             self._pass(everything, spacing, progress)
-        elif spacing := _spacing(self._asked_hz, 2 * _TUNING_TOLERANCE):
+        elif spacing := _spacing(self._asked_hz, 2 * TUNING_TOLERANCE):
             # What an even sweep made, such as a calibration's. Sweeping evenly is faster than sending
             # lists, and any point that falls on another step of the synthesizer is left for a list.
             self._pass(everything, spacing, progress, tolerance=0)
@@ -75,14 +76,18 @@ class Sweeper:
             self._measure_list(missing[first : first + self._list_size], progress)
         return self._capture(metadata)
 
-    def _settling_time(self) -> int:
-        if self._sweep.settle_us is None:
-            return round(1e6 * float(self._session.ask("SENS:SWE:DWEL DEF;DWEL?")))
-        if self._sweep.settle_us > wire.MAX_SETTLE_US:
-            raise SixportError(
-                f"the settling time can be at most {wire.MAX_SETTLE_US} us, not {self._sweep.settle_us}"
-            )
-        return round(self._sweep.settle_us)
+    def _settling_times(self) -> tuple[int, int]:
+        """The loop's and the detectors', in microseconds. The board supplies those that were not given."""
+        given = self._sweep.settle_us, self._sweep.detector_us
+        if (longest := max(wait_us or 0 for wait_us in given)) > wire.MAX_SETTLE_US:
+            raise SixportError(f"a settling time can be at most {wire.MAX_SETTLE_US} us, not {longest}")
+        settle_us, detector_us = (None if wait_us is None else round(wait_us) for wait_us in given)
+        if settle_us is None or detector_us is None:
+            dwell = "DEF" if settle_us is None else f"{settle_us}US"
+            replies = self._session.ask(f"SENS:SWE:DWEL {dwell};DWEL?;DET?").split(";")
+            settle_us, boards_us = (round(1e6 * float(seconds)) for seconds in replies)
+            detector_us = boards_us if detector_us is None else detector_us
+        return settle_us, detector_us
 
     def _measure_list(self, points: Ints, progress: Progress | None) -> None:
         fruitless = 0
@@ -101,15 +106,17 @@ class Sweeper:
         progress: Progress | None,
         *,
         patient: bool = False,
-        tolerance: float = _TUNING_TOLERANCE,
+        tolerance: float = TUNING_TOLERANCE,
     ) -> None:
         """Every setting goes on the one line, so a board that has restarted loses none."""
         sweep = self._sweep
         settings = (
-            f"SENS:AVER:COUN {sweep.samples};:SENS:SWE:POW {','.join(map(str, sweep.source_dbm))};"
-            f"DARK {int(sweep.dark)};DWEL {self._settle_us}US;{spacing}"
+            f"SENS:AVER:COUN {sweep.samples};DARK {dark_samples(sweep)};"
+            f":SENS:SWE:POW {','.join(map(str, sweep.source_dbm))};DARK {int(sweep.dark)};"
+            f"DWEL {self._settle_us}US;DET {self._detector_us}US;{spacing}"
         )
-        reading_s = self._settle_us * 1e-6 + DETECTORS * sweep.samples * _SLOWEST_SAMPLE_S
+        wait_s = max(self._settle_us, self._detector_us) * 1e-6
+        reading_s = wait_s + DETECTORS * sweep.samples * _SLOWEST_SAMPLE_S
         slack_s = np.inf if patient else min(self._session.link.timeout / 2, _MAX_PAUSE_S)
         point, frames = -1, dict[int, wire.Frame]()
         for frame in self._session.sweep(settings, slack_s + _FRAME_LAG * reading_s):
@@ -130,7 +137,7 @@ class Sweeper:
                 raise self._failure(np.array([index]))
             return
         asked_hz, made_hz = float(self._asked_hz[index]), frames[0].frequency_hz
-        as_asked = all(f.frequency_hz == made_hz and f.samples == self._sweep.samples for f in frames)
+        as_asked = [(f.frequency_hz, f.samples) for f in frames] == [(made_hz, n) for n in self._samples]
         if not as_asked or abs(made_hz - asked_hz) > tolerance * asked_hz + 1:
             return
         self._made_hz[index] = made_hz
@@ -165,7 +172,8 @@ class Sweeper:
 
     def _capture(self, metadata: dict[str, str]) -> Capture:
         sweep, lit = self._sweep, slice(len(self._sweep.source_dbm))
-        metadata = metadata | {"samples": str(sweep.samples), "settle_us": str(self._settle_us)}
+        how = {"samples": sweep.samples, "settle_us": self._settle_us, "detector_us": self._detector_us}
+        metadata = metadata | {key: str(value) for key, value in how.items()}
         if sweep.dark and (doubts := np.bitwise_or.reduce(self._flags[:, -1])):
             metadata["dark_flags"] = flag_names(doubts)
         return Capture(

@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from sixport.arrays import SAME_FREQUENCY, Bools, Floats, Ints
 from sixport.calibration.calibration import simulation_note
 from sixport.calibration.inputs import Detector
+from sixport.calibration.readings import stated_sampling
 from sixport.calibration.steps import fit_detector_law
 from sixport.capture import Capture
 from sixport.errors import SixportError
@@ -176,11 +177,4 @@ def _reference(meter: RatioMeter, captures: list[Capture], tracking: float) -> _
 
 
 def _sweep_of(capture: Capture) -> Sweep:
-    samples, settle_us = (capture.metadata.get(key, "") for key in ("samples", "settle_us"))
-    return Sweep(
-        capture.frequency_hz,
-        source_dbm=SOURCE_STEPS_DBM,
-        dark=True,
-        samples=int(samples) if samples.isdecimal() else 64,
-        settle_us=int(settle_us) if settle_us.isdecimal() else None,
-    )
+    return Sweep(capture.frequency_hz, source_dbm=SOURCE_STEPS_DBM, dark=True, **stated_sampling(capture))

@@ -7,6 +7,13 @@ VCO_MIN_HZ = 2.2e9
 VCO_MAX_HZ = 4.4e9
 _VCO_MARGIN = 0.01
 """A real VCO locks a little past its specified ends."""
+_ERROR_AT_LOCK_HZ = (2e6, 19e6)
+"""How far off the VCO still is when LD rises, after the smallest step and after a jump across its range.
+
+LD asks only for 40 cycles within 10 ns of phase. These come from a simulation of the datasheet's loop.
+"""
+TAIL_US = 50.0
+"""The time constant of what is left: the largest jump comes within 100 kHz 380 us after it is written."""
 
 
 def _bits(word: int, high: int, low: int) -> int:
@@ -79,13 +86,15 @@ class Adf4351:
         self.violations: set[str] = set()
         """Every datasheet limit that has been broken since power came on."""
         self.loop_us = 100.0
-        """Lock time after band selection, for a jump across the whole VCO; half of it for a small step.
+        """From band selection until LD rises, for a jump across the whole VCO; half of it for a small step.
 
         The datasheet specifies none, and the loop filter sets it.
         """
         self.tuned_at_us = math.inf
         """When band selection ends, and the output is near its new frequency."""
         self.locked_at_us = math.inf
+        """When LD rises. The frequency has not settled by then: see `error_hz`."""
+        self._error_at_lock_hz = 0.0
         self._stale_until_us = -math.inf
         self._shifted = 0
         self._written = 0
@@ -128,7 +137,10 @@ class Adf4351:
         self.tuned_at_us = now_us + selects * tuning.band_select_us
         self.locked_at_us = math.inf
         if tuning.locks and (selects or jump_hz < 1e6):
-            self.locked_at_us = self.tuned_at_us + self.loop_us * (1 + min(jump_hz / VCO_MIN_HZ, 1)) / 2
+            jump, (least_hz, most_hz) = min(jump_hz / VCO_MIN_HZ, 1), _ERROR_AT_LOCK_HZ
+            self.locked_at_us = self.tuned_at_us + self.loop_us * (1 + jump) / 2
+            side = 1 if was and was.vco_hz > tuning.vco_hz else -1
+            self._error_at_lock_hz = side * (least_hz + jump * (most_hz - least_hz))
         # The datasheet does not say how soon LD falls, so the model takes the awkward case.
         self._stale_until_us = self.tuned_at_us if was_locked else -math.inf
 
@@ -139,6 +151,13 @@ class Adf4351:
 
     def locked(self, now_us: float) -> bool:
         return now_us >= self.locked_at_us
+
+    def error_hz(self, now_us: float) -> float:
+        """How far the output is from `output_hz`, once band selection has ended."""
+        if self.locked_at_us == math.inf:
+            return 0.0
+        left = math.exp(min(self.locked_at_us - now_us, 0) / TAIL_US)
+        return self._error_at_lock_hz * left / (1 << self._divider_bits)
 
     def ld(self, now_us: float) -> bool:
         """The level of the LD pin."""

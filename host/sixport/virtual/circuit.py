@@ -11,13 +11,14 @@ import numpy as np
 from sixport.arrays import Floats, Ints
 from sixport.errors import SixportError
 from sixport.virtual.adc import perfect_codes
-from sixport.virtual.adf4351 import Adf4351
+from sixport.virtual.adf4351 import TAIL_US, Adf4351
 from sixport.virtual.responses import Responses
 from sixport.virtual.rig import Rig
 from sixport.virtual.source import MUTED
 
 _BLOCK = 64
 _SETTLED_V = 1e-6
+_SETTLED_HZ = 10e3
 _Drive = tuple[float | None, int, int]
 """The source's frequency (None with the VCO off), its power step, and the code on the filter pins."""
 
@@ -147,6 +148,9 @@ class Circuit:
         if pulling_in != step and now_us < chip.locked_at_us:
             changes.append((now_us, (hertz, pulling_in, code)))
             now_us = chip.locked_at_us
+        while hertz is not None and step != MUTED and abs(error_hz := chip.error_hz(now_us)) > _SETTLED_HZ:
+            changes.append((now_us, (hertz + error_hz, step, code)))  # the loop's tail, in steps
+            now_us += TAIL_US / 2
         if now_us < math.inf:
             changes.append((now_us, (hertz, step, code)))
         self._discard()
@@ -168,7 +172,7 @@ class Circuit:
             self._since_us, self._gap_v = at_us, [was + gap * left - target for was, gap, target in pairs]
 
     def _has_data(self) -> bool:
-        hertz, step, _ = self._drive
+        hertz, step = self.synthesizer.output_hz, self._drive[1]
         try:
             if hertz is not None and step != MUTED and self.synthesizer.locked_at_us < math.inf:
                 self.rig.require(hertz, hertz)

@@ -8,7 +8,7 @@ from sixport.arrays import Complexes, Floats, Ints
 from sixport.capture import Capture
 from sixport.errors import SixportError
 from sixport.flags import Flag
-from sixport.sweep import SOURCE_STEPS_DBM, Sweep
+from sixport.sweep import SOURCE_STEPS_DBM, Sweep, dark_samples
 from sixport.units import format_frequency
 from sixport.virtual.adc import NOISE_V, corrected_volts
 from sixport.virtual.builds import Build, build, seeded
@@ -128,7 +128,8 @@ class Rig:
             rows = np.flatnonzero(codes == code)
             for batch in np.split(rows, range(_BATCH, rows.size, _BATCH)):
                 true_v[batch] = self.volts(self.waves(frequency_hz[batch], int(code))[:, None], steps)
-        volts, sigma_v = self._average(true_v, sweep.samples)
+        counts = np.where(steps == MUTED, dark_samples(sweep), sweep.samples)
+        volts, sigma_v = self._average(true_v, sweep.samples, counts[:, None])
         lowest, highest = ADC_LIMITS["rp2040"][:2]
         limits_v = corrected_volts(np.array([lowest, highest]))
         if self.effects.adc_error:
@@ -145,12 +146,12 @@ class Rig:
             metadata={"instrument": "virtual", "samples": str(sweep.samples), "simulated": "yes"},
         )
 
-    def _average(self, true_v: Floats, samples: int) -> tuple[Floats, Floats | None]:
-        """Means of so many samples, and the standard errors that their scatter would show."""
+    def _average(self, true_v: Floats, samples: int, counts: Ints) -> tuple[Floats, Floats | None]:
+        """Means of `counts` samples, and the standard errors that the scatter of `samples` would show."""
         mean, deviation = true_v, np.full(true_v.shape, self.noise_v)
         if self.effects.adc_error:
             mean, deviation = self.build.adc.moments(true_v, self.noise_v)
-        error = deviation / np.sqrt(samples)
+        error = deviation / np.sqrt(counts)
         volts = mean + error * self.rng.standard_normal(mean.shape)
         if samples == 1:
             return volts, None

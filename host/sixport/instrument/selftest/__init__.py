@@ -2,16 +2,21 @@
 
 from sixport.errors import LinkError, SixportError
 from sixport.instrument.instrument import Instrument
+from sixport.instrument.proof import first_wrong_kernel
 from sixport.instrument.selftest.check import Check
 from sixport.instrument.selftest.detectors import check_detectors
 from sixport.instrument.selftest.source import check_source
+from sixport.instrument.session import Session
 from sixport.instrument.settings import Configuration
+from sixport_fw.proof import KERNELS
 
 
 def self_test(instrument: Instrument, config: Configuration) -> list[Check]:
     """The checks in the order of the signal path, so the first failure is the one to mend."""
     with instrument._rf_off_on_failure():
-        checks = check_source(instrument._session, config)
+        if (kernels := _check_kernels(instrument._session)).failed:
+            return [kernels]
+        checks = [kernels, *check_source(instrument._session, config)]
         if any(check.failed for check in checks):
             return [*checks, Check("Detectors", "note", "not tested, because they need a working source")]
         try:
@@ -20,3 +25,10 @@ def self_test(instrument: Instrument, config: Configuration) -> list[Check]:
             raise
         except SixportError as error:
             return [*checks, Check("Sweep", "FAIL", str(error))]
+
+
+def _check_kernels(session: Session) -> Check:
+    remedy = "run 'sixport flash' again"
+    if wrong := first_wrong_kernel(lambda name: int(session.ask(f"DIAG:KERN? '{name}'")), remedy):
+        return Check("Kernels", "FAIL", wrong)
+    return Check("Kernels", "ok", f"all {len(KERNELS)} give the same answers as on this computer")

@@ -1,6 +1,5 @@
-"""The self-test of the detectors: their answer to the power steps, clipping, and settling."""
+"""The self-test of the detectors: their answer to the power steps, and clipping."""
 
-from bisect import bisect_left
 from itertools import pairwise
 
 import numpy as np
@@ -8,9 +7,9 @@ import numpy as np
 from sixport.arrays import Bools, Floats
 from sixport.capture import DETECTORS, Capture
 from sixport.flags import Flag
-from sixport.instrument.instrument import Instrument, parse_reading
+from sixport.instrument.instrument import Instrument
 from sixport.instrument.selftest.check import Check
-from sixport.instrument.session import Session
+from sixport.instrument.selftest.settling import check_settling
 from sixport.instrument.settings import Configuration
 from sixport.instrument.sweeper import tuning_range
 from sixport.sweep import SOURCE_STEPS_DBM, Sweep
@@ -24,25 +23,21 @@ _LEAST_ANSWER_V = 0.005
 _LEAK = 0.05  # of the best answer: less may have come through a stop band
 _SIGMAS = 5
 _FULL_SCALE_V = 3.3
-_WAITS_US = (50, 100, 150, 200, 250, 300, 400, 500, 700, 1000, 1500, 2000, 3000, 5000, 7000, 10_000, 15_000)
-_SETTLED_US = 30_000
-_SETTLED_V = 0.001  # 0.04 dB on a log detector
-_BURST, _BURSTS = 16, 2  # few samples, so that a reading is of one moment
 
 
 def check_detectors(instrument: Instrument, config: Configuration) -> list[Check]:
-    wait_us = max(config["settle_us"], _PATIENT_US)
+    wait_us = max(config["settle_us"], config["detector_us"], _PATIENT_US)
     hertz = _frequencies(instrument, config)
     capture = instrument.capture(
-        Sweep(hertz, source_dbm=SOURCE_STEPS_DBM, samples=_SAMPLES, settle_us=wait_us)
+        Sweep(hertz, source_dbm=SOURCE_STEPS_DBM, samples=_SAMPLES, settle_us=wait_us, detector_us=wait_us)
     )
     answer_v = _answer_v(capture)
     signal = _signal(capture.frequency_hz, answer_v.max(axis=1) > _LEAK * answer_v.max(), config)
     if not answer_v.any():
         return [signal, _clipping(capture, config)]
     strongest_hz = capture.frequency_hz[np.argmax(answer_v.sum(axis=1))]
-    settling = _settling(instrument._session, strongest_hz, np.any(answer_v > 0, axis=0), config)
-    return [signal, *_answers(capture, answer_v, config), _clipping(capture, config), settling]
+    settling = check_settling(instrument._session, strongest_hz, np.any(answer_v > 0, axis=0), config)
+    return [signal, *_answers(capture, answer_v, config), _clipping(capture, config), *settling]
 
 
 def _frequencies(instrument: Instrument, config: Configuration) -> Floats:
@@ -132,35 +127,3 @@ def _clipping(capture: Capture, config: Configuration) -> Check:
         for end, index in (divmod(culprit, DETECTORS) for culprit in culprits)
     ]
     return Check("Clipping", "FAIL", "; ".join(found))
-
-
-def _settling(session: Session, hertz: float, alive: Bools, config: Configuration) -> Check:
-    """The shortest wait after the largest step at which the detectors read what they read much later."""
-
-    def read(wait_us: int) -> tuple[Floats, Floats]:
-        line = f"SOUR:POW 5;:SENS:AVER:COUN {_BURST};:DIAG:SETT? {hertz:.0f},{wait_us}US"
-        bursts = np.array([parse_reading(session.ask(line), _BURST)[:2] for _ in range(_BURSTS)])[..., alive]
-        return bursts[:, 0].mean(axis=0), np.sqrt((bursts[:, 1] ** 2).sum(axis=0)) / _BURSTS
-
-    final_v, noise_v = read(_SETTLED_US)
-    tolerance_v = _SETTLED_V + 3 * np.sqrt(2) * noise_v
-
-    def settled(wait_us: int) -> bool:
-        return bool(np.all(np.abs(read(wait_us)[0] - final_v) <= tolerance_v))
-
-    first = bisect_left(_WAITS_US, True, key=settled)
-    if first == len(_WAITS_US):
-        return Check(
-            "Settling",
-            "FAIL",
-            f"the detectors still move {_WAITS_US[-1]} µs after tuning to {format_frequency(hertz)}; "
-            "check for a large capacitor on a detector's filter pin or output, and for a loose connector",
-        )
-    needed_us, configured_us = _WAITS_US[first], config["settle_us"]
-    if configured_us < needed_us and settled(configured_us):  # it lies between two of the waits
-        needed_us = configured_us
-    needs = f"the detectors need {needed_us} µs, and settle_us is {configured_us}"
-    if configured_us >= needed_us:
-        return Check("Settling", "ok", needs)
-    safe_us = (*_WAITS_US, _SETTLED_US)[first + 1]  # noise hides the last of the tail
-    return Check("Settling", "FAIL", f"{needs}; run 'sixport config settle_us={safe_us}'")

@@ -17,9 +17,9 @@ def check_source(session: Session, config: Configuration) -> list[Check]:
     muxout = session.ask("DIAG:MUX?") if config["muxout_pin"] >= 0 else None
     dividers = [2**n for n in range(1, 7) if _VCO_HZ[1] // 2**n >= LOWEST_HZ[config["synthesizer"]]]
     hertz = [*_VCO_HZ, *(_VCO_HZ[1] // divider for divider in dividers)]
-    lock_us = {f: int(session.ask(f"DIAG:LOCK? {f}")) for f in hertz}
-    unlocked = [f for f in hertz if lock_us[f] < 0]
-    seen = _Seen(config, muxout, lock_us, unlocked, _true_reference(session, config) if unlocked else None)
+    # The time to lock is not reported: LD rises long before the loop has settled, so it would mislead.
+    unlocked = [f for f in hertz if int(session.ask(f"DIAG:LOCK? {f}")) < 0]
+    seen = _Seen(config, muxout, hertz, unlocked, _true_reference(session, config) if unlocked else None)
     return [seen.spi(), seen.lock()]
 
 
@@ -36,7 +36,7 @@ def _true_reference(session: Session, config: Configuration) -> int | None:
 class _Seen:
     config: Configuration
     muxout: str | None
-    lock_us: dict[int, int]
+    tried: list[int]
     unlocked: list[int]
     reference_hz: int | None
 
@@ -45,7 +45,7 @@ class _Seen:
 
     @property
     def _never_locks(self) -> bool:
-        return len(self.unlocked) == len(self.lock_us)
+        return len(self.unlocked) == len(self.tried)
 
     @property
     def _spi_wires(self) -> str:
@@ -68,9 +68,8 @@ class _Seen:
 
     def lock(self) -> Check:
         if not self.unlocked:
-            ranges = len(self.lock_us) - len(_VCO_HZ) + 1
-            slowest = max(self.lock_us.values())
-            return Check("Lock", "ok", f"locks in all {ranges} divider ranges, within {slowest} µs")
+            ranges = len(self.tried) - len(_VCO_HZ) + 1
+            return Check("Lock", "ok", f"locks in all {ranges} divider ranges")
         where = "anywhere" if self._never_locks else "at " + ", ".join(map(format_frequency, self.unlocked))
         return Check("Lock", "FAIL", f"no lock {where}; {self._why_unlocked()}")
 
