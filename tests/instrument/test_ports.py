@@ -76,6 +76,14 @@ def test_a_device_of_unknown_identity_is_never_even_opened(usb_ports, devices):
     assert devices.opened == []
 
 
+@pytest.mark.parametrize("maker", ["MicroPython", "Microsoft", None])
+def test_a_zero_is_found_whichever_maker_the_system_gives(usb_ports, devices, maker):
+    usb_ports.append(usb_port("COM4", 0x2E8A, 0x101F))
+    usb_ports[0].manufacturer = maker
+    devices.at["COM4"] = ScriptedPort()
+    assert find_boards().ports == ("COM4",)
+
+
 def test_a_scan_writes_nothing_and_two_boards_are_not_chosen_between(usb_ports, devices):
     usb_ports += [usb_port("COM2", 0x303A, 0x4001), usb_port("COM1")]
     devices.at = {"COM1": ScriptedPort(), "COM2": ScriptedPort()}

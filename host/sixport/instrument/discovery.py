@@ -10,7 +10,12 @@ from sixport.errors import LinkError
 from sixport.instrument.ports import close_port, open_port
 
 _RASPBERRY_PI, _ESPRESSIF = 0x2E8A, 0x303A
-_MICROPYTHON = {(_RASPBERRY_PI, 0x0005), (_ESPRESSIF, 0x4001)}
+# Every image that `flash` installs must be here: Windows gives the driver's maker in place of the board's.
+_MICROPYTHON = {
+    (_RASPBERRY_PI, 0x0005),  # the Pico's image and the XIAO's
+    (_RASPBERRY_PI, 0x101F),  # the RP2040-Zero's
+    (_ESPRESSIF, 0x4001),
+}
 # Silicon Labs, WCH and FTDI bridges, and Espressif's own: an ESP32 may be behind one, or anything else.
 _BRIDGE_MAKERS = {0x10C4, 0x1A86, 0x0403, _ESPRESSIF}
 
