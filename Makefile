@@ -23,9 +23,9 @@ bench: $(VENV)/dev.stamp
 		OMP_NUM_THREADS=1 $(BIN)/python -m tests.bench.$$name || status=1; echo; \
 	done; exit $$status
 
-# Downloads the MicroPython image, for the emulator tests and for a board in BOOTSEL mode.
+# Downloads the Pico's MicroPython image, which the emulator tests use. For another: make image BOARD=rp2040-zero
 image: $(VENV)/run.stamp
-	$(BIN)/python -m sixport.instrument.image
+	$(BIN)/python -m sixport.instrument.image $(BOARD)
 
 # make flash BOARD=rp2040-zero [PORT=/dev/ttyACM0]
 flash: $(VENV)/run.stamp

@@ -34,29 +34,45 @@ def _board_id(folder: Path) -> str:
     return ""
 
 
+def _refuse_rp2350(folder: Path) -> None:
+    if _board_id(folder).startswith("RP2350"):
+        raise SixportError(
+            f"{folder}: this is the boot drive of a Pico 2 or another RP2350 board; the firmware needs an "
+            "RP2040, ESP32 or ESP32-S3, so plug one of those in, or name its port with --port"
+        )
+
+
 def find_drive(port: str | None) -> Path | None:
-    """The drive that `port` names, or with no `port` the only one of an RP2040, if there is any."""
+    """The drive that `port` names, or with no `port` the only one of an RP2040, if there is any.
+
+    An RP2350's drive is refused, unless there is another board that can be meant.
+    """
     if port is not None:
         if not os.path.isdir(port):
             return None
+        _refuse_rp2350(Path(port))
         if (found := _board_id(Path(port))) != "RPI-RP2":
             what = f"the boot drive of {found}" if found else "a folder"
             raise SixportError(f"{port}: this is {what}; give a serial port, or an RP2040's drive RPI-RP2")
         return Path(port)
-    drives = [folder for folder in _mount_points() if _board_id(folder) == "RPI-RP2"]
+    mounted = _mount_points()
+    drives = [folder for folder in mounted if _board_id(folder) == "RPI-RP2"]
+    if not drives and not discovery.micropython_ports():
+        for folder in mounted:
+            _refuse_rp2350(folder)
     if len(drives) > 1:
         names = " and ".join(map(str, drives))
         raise SixportError(f"found boards in BOOTSEL mode at {names}; choose one with --port")
     return drives[0] if drives else None
 
 
-def install_micropython(drive: Path, timeout: float) -> str:
-    """Copy the image to `drive`, and return the serial port on which the board comes back."""
-    data, others = image.read_image(), set(discovery.micropython_ports())
+def install_micropython(drive: Path, board: str, timeout: float) -> str:
+    """Copy the image of `board` to `drive`, and return the serial port on which the board comes back."""
+    data, others = image.read_image(board), set(discovery.micropython_ports())
     trouble = ""
     try:
         # Not written atomically: the boot ROM takes the blocks as they come, and restarts after the last.
-        with open(drive / image.NAME, "wb") as file:
+        with open(drive / image.IMAGES[board].name, "wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -72,5 +88,5 @@ def install_micropython(drive: Path, timeout: float) -> str:
         return min(arrived)  # opening it will say what is wrong
     raise LinkError(
         f"{drive}: the board did not come back as a serial port within {timeout:g} s of being given "
-        f"MicroPython{trouble}; plug it in again and repeat 'sixport flash'"
+        f"MicroPython{trouble}; plug it in again and repeat 'sixport flash --board {board}'"
     )

@@ -46,8 +46,13 @@ def flash(
     timeout, notes = check_timeout(timeout, port), []
     if drive := bootsel.find_drive(port):
         _check_chip(str(drive), "rp2040", board)
-        port = bootsel.install_micropython(drive, timeout)
-        notes.append(f"Installed {image.NAME} through {drive}.")
+        if board is None:
+            raise SixportError(
+                f"{drive}: a board in BOOTSEL mode does not tell which it is, and each has its own "
+                f"MicroPython image; {_choose('rp2040')}"
+            )
+        port = bootsel.install_micropython(drive, board, timeout)
+        notes.append(f"Installed {image.IMAGES[board].name} through {drive}.")
     port = port or find_port()
     with closing(Link(open_port(port, timeout), port, timeout)) as link:
         return flash_over(link, board, progress, notes)
@@ -182,7 +187,7 @@ def _configuration(port: str, old: bytes | None, chip: str, board: str | None) -
 
 def _how_to_install(chip: str, port: str) -> str:
     if chip not in _ESPTOOL:
-        return "plug it in again with BOOTSEL held, and run 'sixport flash' without --port"
+        return f"plug it in again with BOOTSEL held, run 'sixport flash' without --port, and {_choose(chip)}"
     name, address, build = _ESPTOOL[chip]
     return (
         f"download the .bin from https://micropython.org/download/{build}/, run 'pip install esptool' and "

@@ -10,7 +10,7 @@ from sixport_fw.boards import BOARDS
 @click.option(
     "--board",
     type=click.Choice(list(BOARDS), case_sensitive=False),
-    help="Which board it is. Needed the first time; left out, the board's own setting stays.",
+    help="Which board it is. Needed the first time and with BOOTSEL; left out, its own setting stays.",
 )
 def command(port: str | None, timeout: float, board: str | None) -> None:
     """Install the firmware on a board and start it.
