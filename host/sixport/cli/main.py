@@ -13,6 +13,7 @@ from sixport.cli import commands
 from sixport.cli.options import REMARK
 from sixport.cli.spelling import spell_what_cannot_be_encoded
 from sixport.errors import SixportError
+from sixport.signals import ending_signals
 
 _UNIT_APART = re.compile(r"(?<!\S)([\d.,]+) ([kmg]?hz|[kmg])(?!\S)", re.IGNORECASE)
 
@@ -94,7 +95,6 @@ def cli() -> None:
 
 def main() -> NoReturn:
     spell_what_cannot_be_encoded()
-    for name in ("SIGTERM", "SIGHUP"):  # as Ctrl-C, so that RF goes off; nohup's choice to ignore one stands
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+    for number in ending_signals():
+        signal.signal(number, signal.default_int_handler)
     cli.main(prog_name="sixport")

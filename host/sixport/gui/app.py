@@ -1,19 +1,20 @@
 """Starting and ending the program."""
 
-import signal
 import sys
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QStandardPaths, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from sixport.errors import SixportError
 from sixport.gui.settings import Settings, read_settings, write_settings
 from sixport.gui.window import Window
 
 _SAVE_MS = 5000
+_WATCH_MS = 100  # Python handles a signal only while its own code runs, which in an idle window is seldom
 
 
 def settings_path() -> Path:
@@ -53,8 +54,8 @@ class Program:
                 session.tell(f"settings are not saved: {error}", "caution")
 
 
-def run(port: str | None, calibration: Path | None, timeout: float) -> None:
-    """Show the window until it is closed, or Ctrl-C is pressed."""
+def run(port: str | None, calibration: Path | None, timeout: float, interrupted: Callable[[], bool]) -> None:
+    """Show the window until it is closed, or `interrupted` says to end."""
     application = QApplication.instance() or QApplication(["sixport"])
     program = Program(port, calibration, timeout)
 
@@ -64,14 +65,22 @@ def run(port: str | None, calibration: Path | None, timeout: float) -> None:
             f"internal error: {error!r}. The terminal has the details; please report it"
         )
 
-    hooks = sys.excepthook, signal.signal(signal.SIGINT, lambda *_: application.exit())
-    interval = sys.getswitchinterval()
+    def end_if_interrupted() -> None:
+        if interrupted():
+            for dialog in program.window.findChildren(QFileDialog):
+                dialog.reject()  # the system's own file dialog may wait in a loop that is not Qt's
+            application.exit()
+
+    watch = QTimer(interval=_WATCH_MS)
+    watch.timeout.connect(end_if_interrupted)
+    watch.start()
+    hook, interval = sys.excepthook, sys.getswitchinterval()
     sys.excepthook = report
     sys.setswitchinterval(0.0005)  # drawing gives up the interpreter at many calls, and must soon get it back
     try:
         application.exec()
     finally:
+        watch.stop()
         program.window.close()
-        sys.excepthook = hooks[0]
-        signal.signal(signal.SIGINT, hooks[1])
+        sys.excepthook = hook
         sys.setswitchinterval(interval)

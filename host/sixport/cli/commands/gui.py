@@ -9,6 +9,7 @@ import click
 
 from sixport.cli.options import PATH, port_options
 from sixport.errors import SixportError
+from sixport.signals import interruptions_noted
 
 
 @click.command("gui")
@@ -31,6 +32,15 @@ def command(port: str | None, timeout: float, cal: Path | None) -> None:
         raise SixportError(
             f"{cal}: no such file; give a calibration, or leave --cal out and make one in the window"
         )
+    with interruptions_noted() as interrupted:  # Qt would swallow a KeyboardInterrupt raised in a callback
+        _load_qt()
+        from sixport.gui.app import run
+
+        if not interrupted():
+            run(port, cal, timeout, interrupted)
+
+
+def _load_qt() -> None:
     try:
         for name in ("PySide6.QtWidgets", "pyqtgraph"):  # in this order, so that pyqtgraph takes no other Qt
             import_module(name)
@@ -47,7 +57,3 @@ def command(port: str | None, timeout: float, cal: Path | None) -> None:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise SixportError("there is no screen to open the window on; run this from a desktop, or use ssh -X")
-
-    from sixport.gui.app import run
-
-    run(port, cal, timeout)
