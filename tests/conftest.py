@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from sixport.cli.main import cli
+from tests.skips import pytest_sessionfinish  # noqa: F401 (pytest finds the hook here)
 
 
 @pytest.fixture

@@ -47,7 +47,7 @@ def test_a_missing_folder_is_named(tmp_path):
         write_files({tmp_path / "nowhere" / "a.csv": b""})
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs symbolic links and modes")
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX files; untested: keeping a file's link and mode")
 def test_a_link_and_a_mode_survive_a_rewrite(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.write_bytes(b"old")

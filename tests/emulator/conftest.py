@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from sixport.errors import SixportError
-from sixport.instrument.image import read_image
+from sixport.instrument.image import image_path, read_image
 from tests.emulator.bench import PATIENCE_S, Bench, flashed_image
 
 
@@ -14,7 +14,10 @@ def micropython_image():
     try:
         read_image()
     except SixportError as error:
-        pytest.skip(str(error))
+        remedy = str(error) if image_path().exists() else "run 'make image'"
+        pytest.skip(
+            f"needs the Pico's MicroPython image: {remedy}; untested: the firmware on the emulated RP2040"
+        )
 
 
 @pytest.fixture(scope="session")

@@ -75,7 +75,9 @@ def test_a_host_that_stops_reading_finds_rf_off_and_still_gets_every_point(bench
         assert_right(bench, instrument.capture(sweep, progress=doze), sweep)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.skipif(
+    sys.platform == "win32", reason="needs POSIX signals; untested: the board after its host is killed"
+)
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_or_killed_host_leaves_no_file_and_a_board_that_answers(bench, tmp_path, ending):
     span = ["--start", "1G", "--stop", "4G", "--points", "60000", "--samples", "1"]

@@ -6,7 +6,9 @@ try:
     import_module("PySide6.QtWidgets")
     import_module("pyqtgraph")
 except ImportError as error:
-    WHY_NO_QT = f"Qt cannot be loaded ({error}); install the extra 'gui', and on Debian libegl1 and libgl1"
+    WHY_NO_QT = (
+        f"needs Qt, from the extra 'gui' and on Debian libegl1 and libgl1: {error}; untested: the window"
+    )
 else:
     WHY_NO_QT = ""
     pytest_plugins = ["pytestqt.plugin"]

@@ -19,7 +19,7 @@ def test_a_missing_calibration_is_named(sixport_cli):
 
 
 @needs_qt
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a screen")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux; untested: the error for a missing screen")
 def test_with_no_screen_it_says_so(sixport_cli, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(name, raising=False)

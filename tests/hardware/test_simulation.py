@@ -126,7 +126,9 @@ def test_the_junction_of_modules_works_in_its_band():
     assert expected_error(modules.junction(band)).max() < 0.015
 
 
-@pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
+@pytest.mark.skipif(
+    not shutil.which("ngspice"), reason="needs ngspice; untested: the diode detector's formula against SPICE"
+)
 def test_ngspice_agrees_with_the_detector_formula():
     _, formula, simulated = spice.compare(150e6, 2.0)
     assert formula > 1.5

@@ -20,7 +20,9 @@ from sixport_fw import wire
 from tests.instrument.fakes import ScriptedPort, usb_port
 from tests.instrument.faults import BOOT_MESSAGE
 
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's groups and terminals")
+linux_only = pytest.mark.skipif(
+    sys.platform != "linux", reason="needs Linux; untested: serial ports' permissions and locking"
+)
 
 
 @pytest.fixture
