@@ -6,15 +6,20 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from sixport.guide.steps import unknown_steps
 from sixport_fw import wire
 from tests.emulator.bench import PATIENCE_S
 
 SETTLE_US = 200
 SPEED_TARGETS = {64: 0.92, 16: 0.80}
+MEASURE_LIMIT_US = 500 + 4 * 64 * 2
+"""At the defaults: the loop's wait and one lit reading."""
+MEASURE_TARGET, CALIBRATE_TARGET_US = 0.85, 3400
 LEAST_FREE_BYTES = 100 * 1024
 
 
@@ -108,8 +113,14 @@ def limit_us(samples):
 
 
 def period_us(bench):
-    """The mean time between the logged latches of R0."""
-    return float(np.mean(np.diff([latch.time_us for latch in bench.tunings])))
+    """The mean time between the logged latches of R0, within each sweep. A sweep begins with R5."""
+    sweeps = []
+    for latch in bench.latches:
+        if latch.word & 7 == 5 or not sweeps:
+            sweeps.append([])
+        if latch.word & 7 == 0:
+            sweeps[-1].append(latch.time_us)
+    return float(np.mean(np.concatenate([np.diff(times_us) for times_us in sweeps])))
 
 
 @contextmanager
@@ -122,15 +133,49 @@ def usb_host(bench, empty_packets):
         bench.chip.usb.empty_packets = False
 
 
-def timed_capture(bench, folder, points, samples, empty_packets=True):
-    """Runs `sixport capture` over the reference band, and returns the microseconds a point."""
+def run_sixport(bench, folder, command, *options, python=sys.executable, typed=""):
+    """What a command prints. It must succeed."""
+    words = [python, "-m", "sixport", command, "--port", bench.port, "--timeout", PATIENCE_S, *options]
+    done = subprocess.run(list(map(str, words)), cwd=folder, input=typed, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def timed(bench, folder, *words, empty_packets=True, **how):
+    """Runs a command, and returns the microseconds a point."""
     with terminal(bench):
         pass  # by now the board has booted, and its own first R0 is not counted
-    sweep = ["--start", "400M", "--stop", "4.4G", "--points", points, "--samples", samples]
-    words = ["capture", "--port", bench.port, "--timeout", PATIENCE_S, *sweep, "--settle-us", SETTLE_US]
-    command = [sys.executable, "-m", "sixport", *map(str, words), "-o", "raw.csv"]
     with usb_host(bench, empty_packets):
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert len(bench.tunings) == points and len(bench.samples) >= 4 * samples * points
+        run_sixport(bench, folder, *words, **how)
     return period_us(bench)
+
+
+def timed_capture(bench, folder, points, samples, empty_packets=True):
+    """`sixport capture` over the reference band."""
+    sweep = ["--start", "400M", "--stop", "4.4G", "--points", points, "--samples", samples]
+    words = ["capture", *sweep, "--settle-us", SETTLE_US, "-o", "raw.csv"]
+    period = timed(bench, folder, *words, empty_packets=empty_packets)
+    assert len(bench.tunings) == points and len(bench.samples) >= 4 * samples * points
+    return period
+
+
+def timed_calibration(bench, folder, start_hz, stop_hz, points, **how):
+    """`sixport calibrate` at its defaults, into bench.cal, with each load connected as its sweep begins."""
+    unknown = [step._virtual for step in islice(unknown_steps(np.linspace(start_hz, stop_hz, points)), 6)]
+    loads = iter(["short", "open", "load", *unknown])
+    with terminal(bench):
+        bench.on_latch = lambda latch: latch.word & 7 == 5 and bench.connect(next(loads))
+    span = ["--start", start_hz, "--stop", stop_hz, "--points", points]
+    try:
+        return timed(bench, folder, "calibrate", *span, "-o", "bench.cal", typed="\n" * 9, **how)
+    finally:
+        bench.on_latch = None
+        bench.connect(None)
+
+
+def timed_measurement(bench, folder, **how):
+    """`sixport measure` at its defaults, with bench.cal. Also returns each point's error and `u95`."""
+    period = timed(bench, folder, "measure", "--cal", "bench.cal", "-o", "antenna.csv", **how)
+    rows = np.genfromtxt(Path(folder, "antenna.csv"), delimiter=",", names=True, encoding="utf-8")
+    truth = bench.rig.device.s(rows["frequency_hz"])[:, 0, 0]
+    return period, np.abs(rows["re"] + 1j * rows["im"] - truth), rows["u95"]
