@@ -17,7 +17,6 @@ RETRIES_BYTE = const(55)
 _LEVEL_BYTE = const(10)
 _SAMPLES_BYTE = const(52)
 _CRC_WORD = const(14)
-_ALL_ONES = const(256)  # kept after the CRC table, since viper has no 32-bit literals
 
 
 @micropython.viper
@@ -59,7 +58,8 @@ def _fill_crc_table(table: object) -> int:
 def _seal(frame: object, table: object) -> int:
     words = ptr32(frame)
     entry = ptr32(table)
-    crc = uint(entry[_ALL_ONES])
+    all_ones = uint(0xFFFF) << 16 | uint(0xFFFF)  # viper has no 32-bit literals
+    crc = all_ones
     index = 0
     while index < _CRC_WORD:
         crc ^= uint(words[index])
@@ -68,7 +68,7 @@ def _seal(frame: object, table: object) -> int:
         crc = uint(entry[int(crc) & 0xFF]) ^ (crc >> 8)
         crc = uint(entry[int(crc) & 0xFF]) ^ (crc >> 8)
         index += 1
-    words[_CRC_WORD] = crc ^ uint(entry[_ALL_ONES])
+    words[_CRC_WORD] = crc ^ all_ones
     return 0
 
 
@@ -79,10 +79,9 @@ class Frames:
         self.ring = [bytearray(64) for _ in range(RING_MASK + 1)]
         self._views = [memoryview(frame)[: wire.FRAME_SIZE] for frame in self.ring]
         self._write = port.write
-        self._table = array("I", bytes(4 * 257))
+        self._table = array("I", bytes(4 * 256))
         for bit in range(8):
             self._table[1 << bit] = crc32(bytes([1 << bit])) ^ crc32(b"\0")
-        self._table[_ALL_ONES] = 0xFFFFFFFF
         _fill_crc_table(self._table)
 
     def begin(self, tag: int) -> None:
