@@ -338,7 +338,8 @@ class SwitchedDmaSampler(DmaSampler):
 
     @micropython.native
     def finish(self) -> int:
-        io, plan, frame, slot = self._io, self._plan, self._frame, self._slot
+        io, plan = self._io, self._plan  # four at once would allocate a tuple
+        frame, slot = self._frame, self._slot
         flags = _collect(io)
         detector = 1
         while detector < 4 and not flags:

@@ -1,22 +1,34 @@
 """The sampling core on the emulated RP2040, in emulated time: `python -m tests.bench.firmware`.
 
-With the word `heap` after it, only the heap is watched, through the whole of the longest sweep.
+With a UF2 file after it, that MicroPython is used. With the word `heap`, only the heap is watched, through
+the whole of the longest sweep.
 """
 
 import sys
 import tempfile
 from itertools import product
 
+import numpy as np
+
 from sixport.errors import SixportError
 from sixport.instrument.image import read_image
 from tests.emulator.bench import Bench, flashed_image
 from tests.firmware import emulated
-from tests.firmware.emulated import LEAST_FREE_BYTES, SETTLE_US, SPEED_TARGETS, limit_us
+from tests.firmware.emulated import (
+    CALIBRATE_TARGET_US,
+    LEAST_FREE_BYTES,
+    MEASURE_LIMIT_US,
+    MEASURE_TARGET,
+    SETTLE_US,
+    SPEED_TARGETS,
+    limit_us,
+)
 
 POINTS = 201
 SLOW_POINTS = 6  # for the loops in which each point takes as long as the next
-LOCKED_POINTS = 500
-ALL_BUT_THE_ENDS = 65_512  # starting and ending a sweep do allocate
+LOCKED_POINTS = 512
+CALIBRATION_POINTS = 51
+ALL_BUT_THE_ENDS = 65_488  # starting and ending a sweep do allocate
 
 
 def report(what, result, target="", met=None):
@@ -25,8 +37,8 @@ def report(what, result, target="", met=None):
     return met
 
 
-def speed(samples, period_us):
-    share = limit_us(samples) / period_us
+def speed(samples, period_us, least_us=None):
+    share = (least_us or limit_us(samples)) / period_us
     return f"{period_us:.0f} us a point, {1e6 / period_us:.0f}/s, {share:.1%} of the limit"
 
 
@@ -45,10 +57,27 @@ def captures(bench, folder, name, empty_packets=True):
     return met, periods
 
 
+def defaults(bench, folder):
+    """The commands that users run, as they run them."""
+    period = emulated.timed_calibration(bench, folder, 400e6, 4.4e9, CALIBRATION_POINTS)
+    fast = period <= CALIBRATE_TARGET_US
+    met = [report("calibrate at its defaults", f"{period / 1e3:.2f} ms a frequency", "<= 3.4 ms", fast)]
+    period, error, u95 = emulated.timed_measurement(bench, folder)
+    fast = MEASURE_LIMIT_US / period >= MEASURE_TARGET
+    met.append(report("measure at its defaults", speed(64, period, MEASURE_LIMIT_US), ">= 85%", fast))
+    start_us = bench.tunings[0].time_us - bench.chip.usb.line_began_us
+    report("Its start, once a sweep", f"{start_us / 1e3:.0f} ms")
+    report(
+        "Its error",
+        f"{np.percentile(error, 95):.4f} (95th percentile), {np.mean(error <= u95):.0%} inside u95",
+    )
+    return met
+
+
 def heap(bench, points=LOCKED_POINTS, samples=16):
     line = f"SENS:SWE:POIN 65535;DWEL {SETTLE_US}us;:SENS:AVER:COUN {samples};:INIT".encode()
     with emulated.interpreter(bench) as evaluate:
-        [(before, after, running, error)] = evaluate(f"free_heap({points // 8}, {line!r})", "heap.py")
+        [(before, after, running, error)] = evaluate(f"free_heap({points // 16}, {line!r})", "heap.py")
     assert running and len(bench.tunings) >= points, error
     return [
         report(
@@ -91,21 +120,25 @@ def main():
     except SixportError as error:
         print(f"Skipped: {error}")
         return 0
-    flash = flashed_image()
-    if sys.argv[1:] == ["heap"]:
-        with Bench(flash) as bench:
+    image = next((word for word in sys.argv[1:] if word != "heap"), None)
+    flash = flashed_image(image)
+    if "heap" in sys.argv[1:]:
+        with Bench(flash, image=image) as bench:
             bench.log_samples = False
             return 0 if all(heap(bench, ALL_BUT_THE_ENDS, samples=2)) else 1
-    print(f"Emulated RP2040: {POINTS} points, 400 MHz to 4.4 GHz, {SETTLE_US} us of settling", flush=True)
+    print("Emulated RP2040, 400 MHz to 4.4 GHz", flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        with Bench(flash) as bench:
-            met, periods = captures(bench, folder, "rp2040-zero with filters")
+        with Bench(flash, image=image) as bench:
+            met = defaults(bench, folder)
+            print(f"Raw readings: {POINTS} points, {SETTLE_US} us of settling", flush=True)
+            raw, periods = captures(bench, folder, "rp2040-zero with filters")
+            met += raw
             met += captures(bench, folder, "The same, quiet USB host", empty_packets=False)[0]
             met += heap(bench)
             configure(bench, '{"filters": null}')
             met += captures(bench, folder, "rp2040-zero, no filter table")[0]
             slow_loops(bench, folder)
-        with Bench(flash, board="pico") as bench:
+        with Bench(flash, board="pico", image=image) as bench:
             met += pico(bench, folder, periods)
     return 0 if all(met) else 1
 

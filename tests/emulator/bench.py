@@ -34,11 +34,12 @@ _BACKLOG = 4096
 class Bench:
     """A running board. `flash` is an earlier `flash_contents()`; left out, the file system is empty.
 
-    `models` is a port string of the virtual instrument. The emulator has a thread of its own: change `chip`,
-    `circuit` or `rig` only inside `call` or a hook.
+    `models` is a port string of the virtual instrument, and `image` a UF2 file other than the Pico's. The
+    emulator has a thread of its own: change `chip`, `circuit` or `rig` only inside `call` or a hook.
     """
 
-    def __init__(self, flash=None, *, board="rp2040-zero", models="sim"):
+    def __init__(self, flash=None, *, board="rp2040-zero", models="sim", image=None):
+        self._image = image or image_path()
         self.rig, self._wiring = Rig(parse_port(models)), WIRINGS[board]
         self.latches, self.samples = [], []
         self.log_samples = True
@@ -188,7 +189,7 @@ class Bench:
         return sample.code if self.on_sample is None else self.on_sample(sample)
 
     def _power_on(self, flash):
-        self.chip = chip = Chip(image_path(), flash, self.rig, self._wiring, self)
+        self.chip = chip = Chip(self._image, flash, self.rig, self._wiring, self)
         restart = chip.mcu.watchdog.on_watchdog_trigger
         chip.mcu.watchdog.on_watchdog_trigger = lambda: (self._hang_up(), chip.usb.reset(), restart())
 
@@ -246,9 +247,9 @@ class Bench:
             self._hang_up()
 
 
-def flashed_image():
+def flashed_image(image=None):
     """The flash of a blank board after `sixport flash`, configured with the reference board's filters."""
-    with Bench() as bench:
+    with Bench(image=image) as bench:
         command = ["flash", "--port", bench.port, "--board", "rp2040-zero", "--timeout", str(PATIENCE_S)]
         done = subprocess.run([sys.executable, "-m", "sixport", *command], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr

@@ -77,6 +77,8 @@ class Usb:
     def __init__(self, device):
         self.to_board, self.from_board = bytearray(), bytearray()
         self.empty_packets = False
+        self.line_began_us = 0.0
+        """When the last guarded line began to arrive."""
         self._cdc, self._controller = device.cdc, device.mcu.usb_ctrl
         self._reading, self._room, self._held = False, 0, None
         self._clock, self._requested_us, self._opening = device.mcu.clock, 0.0, False
@@ -117,6 +119,8 @@ class Usb:
             packet = self.to_board[: self._room]
             del self.to_board[: self._room]
             self._room = 0
+            if packet.startswith(b"\n@"):
+                self.line_began_us = self._clock.micros
             self._controller.endpoint_read_done(self._cdc._out_endpoint, packet)
 
     def _offer(self, endpoint, size):

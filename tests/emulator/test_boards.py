@@ -6,16 +6,18 @@ import pytest
 from sixport.sweep import Sweep
 from tests.firmware.emulated import configured, interpreter, limit_us, period_us, terminal
 
-SWEEP = Sweep.between(2.1e9, 2.9e9, 3)
-LINE = "SENS:FREQ:STAR 2.1GHz;STOP 2.9GHz;:SENS:SWE:POIN 3;:SENS:AVER:COUN 8;:INIT"
+SWEEP = Sweep.between(2.1e9, 2.9e9, 3, dark=True)
+LINE = "SENS:FREQ:STAR 2.1GHz;STOP 2.9GHz;:SENS:SWE:POIN 3;DARK 1;:SENS:AVER:COUN 8;DARK 6;:INIT"
 
 
 def assert_sweeps_rightly(bench, board, order=(0, 1, 2, 3)):
     bench.clear_log()
     frames = board.run(LINE)[0][:-1]
     assert not any(frame.flags or frame.retries for frame in frames)
-    truth = bench.call(lambda: bench.rig.fast_capture(SWEEP)).volts[:, 0, order]
-    assert np.array([frame.mean_v for frame in frames]) == pytest.approx(truth, abs=0.01)
+    models = bench.call(lambda: bench.rig.fast_capture(SWEEP))
+    truth, volts = models.volts[:, 0, order], np.array([frame.mean_v for frame in frames])
+    assert volts[::2] == pytest.approx(truth, abs=0.01)
+    assert volts[1::2] == pytest.approx(models.dark_v[:, order], abs=0.01)
     assert np.abs(truth[:, 2] - truth[:, 3]).max() > 0.05  # so a switch that sticks would show
 
 
@@ -27,11 +29,11 @@ def test_a_pico_waits_for_its_analog_switch_in_under_twice_the_time_and_allocate
         switched_us.clear()
         assert_sweeps_rightly(pico, board)
         since_us = np.subtract.outer([s.time_us for s in pico.samples if s.channel == 2], switched_us)
-        assert len(switched_us) == 5 and since_us[since_us >= 0].min() >= 10
+        assert len(switched_us) == 11 and since_us[since_us >= 0].min() >= 10
         for samples in (64, 16):
             pico.clear_log()
             board.run(
-                f"SENS:FREQ:STAR 400MHz;STOP MAX;:SENS:SWE:POIN 11;DWEL 200us;:SENS:AVER:COUN {samples};:INIT"
+                f"*RST;SENS:FREQ:STAR 400MHz;:SENS:SWE:POIN 11;DWEL 200us;:SENS:AVER:COUN {samples};:INIT"
             )
             assert period_us(pico) < 2 * limit_us(samples)  # which the reference board cannot beat
     with interpreter(pico) as evaluate:

@@ -61,7 +61,7 @@ def test_a_sweep_allocates_nothing_even_in_retries_and_leaves_100_kb_free(bench)
     )
     with interpreter(bench) as evaluate:
         bench.on_latch = spoil
-        results = evaluate(f"free_heap(4, *{lines})", "heap.py")
-    assert len(bench.samples) > 2 * 4 * 8 * 4 * 4  # a step is eight readings
+        results = evaluate(f"free_heap(2, *{lines})", "heap.py")
+    assert len(bench.samples) > 2 * 2 * 16 * 4 * 4  # a step is 16 readings
     for before, after, running, error in results:
         assert (running, error) == (True, '0,"No error"') and after == before >= LEAST_FREE_BYTES

@@ -103,3 +103,19 @@ def test_an_interrupted_or_killed_host_leaves_no_file_and_a_board_that_answers(b
     with connect(bench.port, timeout=PATIENCE_S) as instrument:
         assert not bench.rf_on
         assert_right(bench, instrument.capture(sweep), sweep)
+
+
+def test_a_carrier_outlasts_a_sleeping_host_but_not_a_killed_one(bench):
+    script = (
+        "import sixport, sys, time; instrument = sixport.connect(sys.argv[1], timeout=300); "
+        "instrument.carrier(915e6); time.sleep(1000)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, bench.port]) as host:
+        try:
+            bench.wait_until(lambda: bench.rf_on)
+            bench.wait_us(4e6)
+            assert bench.rf_on
+        finally:
+            host.kill()
+    bench.wait_us(3.5e6)
+    assert not bench.rf_on

@@ -8,6 +8,7 @@ from rp2040py.peripherals.adc import CS, CS_EN, CS_ERR_STICKY, CS_START_MANY, RP
 
 from sixport.sweep import Sweep
 from sixport_fw import boards, wire
+from tests.firmware import emulated
 from tests.firmware.emulated import SPEED_TARGETS, limit_us, terminal, timed_capture
 from tests.firmware.tools import e11_corrected, reference_moments
 
@@ -35,16 +36,44 @@ def test_speed_in_emulated_time(bench, tmp_path, samples):
     assert SPEED_TARGETS[samples] <= limit_us(samples) / period_us < 1
 
 
-def test_each_frame_is_exactly_its_own_samples_frequency_and_filter(bench):
+def test_measure_at_its_defaults_is_fast_and_right(bench, tmp_path, sixport_cli):
+    sixport_cli(
+        "calibrate", "--port", "sim", "--start", "850M", "--stop", "1G", "--points", 16, "-o", "bench.cal"
+    )
+    period_us, error, u95 = emulated.timed_measurement(bench, tmp_path)
+    assert emulated.MEASURE_TARGET <= emulated.MEASURE_LIMIT_US / period_us < 1
+    assert np.all(error < 2 * u95) and np.median(u95) < 0.01
+
+
+def test_a_sweep_such_as_calibrate_takes_is_fast(bench, tmp_path):
+    span = ["--start", "400M", "--stop", "4.4G", "--points", 9]
+    period_us = emulated.timed(bench, tmp_path, "capture", *span, "--level", "all", "--dark", "-o", "raw.csv")
+    assert period_us <= emulated.CALIBRATE_TARGET_US
+
+
+@pytest.mark.parametrize("samples", [5, 16])  # frames are sent while settling, and while capturing
+def test_each_frame_is_exactly_its_own_samples_frequency_and_filter(bench, samples):
     with terminal(bench) as board:
-        frames, _ = board.run("SENS:SWE:POIN 12;TYPE LOG;POW -4,5;DARK ON;DWEL 200us;:SENS:AVER:COUN 5;:INIT")
+        how = f"DWEL 600us;DET 40us;:SENS:AVER:COUN {samples};DARK 3"
+        frames, _ = board.run(f"SENS:SWE:POIN 12;TYPE LOG;POW -4,5;DARK ON;{how};:INIT")
         assert not bench.rf_on and not bench.circuit.synthesizer.violations
         latches = list(bench.latches)
     assert frames.pop().kind == wire.DONE and len(frames) == 36
-    for frame, run in zip(frames, captures(bench), strict=True):
+    as_read = [frames[first + step] for first in range(0, 36, 3) for step in (2, 0, 1)]
+    assert [(frame.level, frame.samples) for frame in as_read] == [
+        (wire.DARK, 3),
+        (-4, samples),
+        (5, samples),
+    ] * 12
+    for frame, run in zip(as_read, captures(bench), strict=True):
         assert_frame_holds(frame, run)
         last = [latch for latch in latches if latch.time_us < run[-1].time_us][-1]
-        assert run[0].time_us >= last.time_us + 200 and all(sample.locked for sample in run)
+        tuned = [latch for latch in bench.tunings if latch.time_us < run[-1].time_us][-1]
+        assert run[0].time_us >= last.time_us + 40
+        if frame.level == wire.DARK:
+            assert run[0].time_us < tuned.time_us + 400
+        else:
+            assert run[0].time_us >= tuned.time_us + 600 and all(sample.locked for sample in run)
         assert abs(frame.frequency_hz - last.output_hz) < 1e-3 and not frame.flags and not frame.retries
         assert last.filter_code == next(c for _, hz, c in boards.REFERENCE_FILTERS if last.output_hz <= hz)
     assert [frame.frequency_hz for frame in frames[::3]] == pytest.approx(np.geomspace(35e6, 4.4e9, 12), 2e-6)

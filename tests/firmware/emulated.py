@@ -16,7 +16,7 @@ from sixport_fw import wire
 from tests.emulator.bench import PATIENCE_S
 
 SETTLE_US = 200
-SPEED_TARGETS = {64: 0.92, 16: 0.80}
+SPEED_TARGETS = {64: 0.96, 16: 0.88}
 MEASURE_LIMIT_US = 500 + 4 * 64 * 2
 """At the defaults: the loop's wait and one lit reading."""
 MEASURE_TARGET, CALIBRATE_TARGET_US = 0.85, 3400

@@ -13,7 +13,7 @@ from sixport.instrument.ports import POLL_S
 from tests.instrument.fakes import MPY_1_25, MicroPython, ScriptedPort
 from tests.instrument.faults import Fault, FaultyPort
 
-PACKAGE = {"__init__.mpy": b"new init", "device.mpy": bytes(range(256)) * 3, "wire.mpy": b"new wire"}
+PACKAGE = {"__init__.mpy": b"new init", "kernel.mpy": bytes(range(256)) * 3, "wire.mpy": b"new wire"}
 NEW = {f"sixport_fw/{name}": data for name, data in PACKAGE.items()} | {"main.py": payload.main_file()}
 CONFIG = b'{"version": 1, "board": "pico",   "reference_hz": 10000000}'
 OLD = {

@@ -1,5 +1,7 @@
 """A board whose machine code is wrong is found out, by name."""
 
+from pathlib import Path
+
 import pytest
 
 from sixport.errors import LinkError, SixportError
@@ -15,7 +17,7 @@ def right_answers(monkeypatch):
     """The board and the host share one interpreter here, so the host's answers are taken beforehand."""
     answers = {name: onboard.checksum(name) for name in onboard.KERNELS}
     monkeypatch.setattr(proof, "proof", type("Host", (), {"KERNELS": list(answers), "checksum": answers.get}))
-    monkeypatch.setattr(payload, "package_files", lambda mpy: PACKAGE | {"kernel.mpy": b""})
+    monkeypatch.setattr(payload, "package_files", lambda mpy: PACKAGE)
 
 
 def raising(error):
@@ -69,3 +71,10 @@ def test_info_names_a_wrong_kernel_and_tests_no_further(sixport_cli, monkeypatch
     monkeypatch.setattr(frames, "_seal", lambda *_: 0)
     said = sixport_cli("info", "--port", "sim", status=1).stdout
     assert "FAIL  Kernels     the kernel 'seal' gives a wrong answer" in said and "Lock" not in said
+
+
+def test_the_compiler_that_is_advised_is_the_oldest_allowed():
+    assert (
+        f'"mpy-cross>={payload.OLDEST_MPY_CROSS}"'
+        in (Path(__file__).parents[2] / "pyproject.toml").read_text()
+    )

@@ -63,7 +63,7 @@ def flash_over(link: Link, board: str | None, progress: Progress | None, notes: 
     for tries_left in reversed(range(_TRIES)):
         try:
             _enter(repl, link, board)
-            warnings, remedy = _install(repl, link.name, board, installer)
+            warnings, package = _install(repl, link.name, board, installer)
             repl.restart()
             break
         except Garbled as error:
@@ -80,11 +80,13 @@ def flash_over(link: Link, board: str | None, progress: Progress | None, notes: 
         notes.append(f"The main.py that was there is kept on the board as {installer.saved_as}.")
     done = f"Wrote {installer.written} files" if installer.written else "The firmware was up to date"
     notes.append(f"{done}, and every file has the right SHA-256.")
+    if not payload.is_compiled(package):
+        notes.append("No mpy-cross suits this MicroPython, so the firmware went as source and starts slowly.")
     session = Session(link)
     try:
         identity = session.greet()
         if not warnings:  # an unusable configuration leaves the board with no pins to sweep
-            try_sweep(session, remedy)
+            try_sweep(session, payload.remedy(package))
     finally:
         session.drain()
     notes.append(f"Its kernels give the right answers{'' if warnings else ', and so does a muted sweep'}.")
@@ -125,8 +127,10 @@ def _enter(repl: RawRepl, link: Link, board: str | None) -> None:
         ) from error
 
 
-def _install(repl: RawRepl, port: str, board: str | None, installer: Installer) -> tuple[list[str], str]:
-    """Returns warnings about the configuration, and what to do if the machine code proves wrong."""
+def _install(
+    repl: RawRepl, port: str, board: str | None, installer: Installer
+) -> tuple[list[str], dict[str, bytes]]:
+    """Returns warnings about the configuration, and the package's files."""
     repl.run(files(__package__).joinpath("onboard.py").read_text("utf-8"))
     python, version, machine, mpy = repl.call("system")
     chip = _check_system(port, python, version, machine)
@@ -134,14 +138,15 @@ def _install(repl: RawRepl, port: str, board: str | None, installer: Installer) 
     text, warnings = _configuration(port, repl.call("read", config.FILE, _MAX_CONFIG_BYTES), chip, board)
     package = payload.package_files(mpy)
     wanted = {f"{PACKAGE}/{name}": data for name, data in package.items()} | {MAIN: payload.main_file()}
-    remedy = payload.remedy(package)
 
     def prove(folder: str) -> None:
-        if wrong := first_wrong_kernel(partial(repl.call, "kernel_checksum", folder), remedy):
+        if wrong := first_wrong_kernel(
+            partial(repl.call, "kernel_checksum", folder), payload.remedy(package)
+        ):
             raise SixportError(f"{port}: nothing was replaced, because {wrong}")
 
     installer.install(repl, wanted | ({config.FILE: text.encode()} if text else {}), prove)
-    return warnings, remedy
+    return warnings, package
 
 
 def _check_system(port: str, python: str, version: tuple[int, ...], machine: str) -> str:

@@ -15,7 +15,7 @@ from sixport.bundled import bundled
 
 _ARCHITECTURES = {4: "armv6m", 10: "xtensawin"}  # by their numbers in MicroPython's persistentcode.h
 _COMPILE_TIMEOUT_S = 60
-OLDEST_MPY_CROSS = "1.26.1"  # as in pyproject.toml, and so one that `make versions` runs
+OLDEST_MPY_CROSS = "1.26"  # as in pyproject.toml, and so one that `make versions` runs
 
 
 def main_file() -> bytes:
@@ -33,13 +33,19 @@ def package_files(mpy: int) -> dict[str, bytes]:
     return files
 
 
+def is_compiled(files: dict[str, bytes]) -> bool:
+    """Whether the machine code of these `package_files` is mpy-cross's, or else left to the board."""
+    return "kernel.mpy" in files
+
+
 def remedy(files: dict[str, bytes]) -> str:
     """What to do if the machine code that comes of these `package_files` is wrong."""
-    compiled = "kernel.mpy" in files
-    compiler = f"mpy-cross {metadata.version('mpy-cross')}" if compiled else "the board's own MicroPython"
+    compiler = (
+        f"mpy-cross {metadata.version('mpy-cross')}" if is_compiled(files) else "the board's own MicroPython"
+    )
     return (
         f"suspect its compiler, {compiler}. Install a tested one with "
-        f"'{sys.executable} -m pip install mpy-cross~={OLDEST_MPY_CROSS}', and flash again"
+        f"'{sys.executable} -m pip install mpy-cross~={OLDEST_MPY_CROSS}.0', and flash again"
     )
 
 
