@@ -63,10 +63,7 @@ def on_xtensa(modules=FIRMWARE, only=None, limit_s=60):
     after the block began, raises `Fault`.
     """
     if QEMU is None:
-        pytest.skip(
-            "needs qemu-xtensa-static or qemu-xtensa, from the package qemu-user-static; "
-            "without it the ESP32's machine code is compiled but never run"
-        )
+        pytest.skip("needs qemu-user-static; untested: the ESP32's machine code")
     elf, functions = _link(tuple(modules))
     with ExitStack() as stack:
         program = Path(stack.enter_context(TemporaryDirectory()), "program")

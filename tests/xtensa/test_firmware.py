@@ -10,7 +10,7 @@ import sixport
 import sixport_fw
 from sixport.instrument import payload
 from sixport.instrument.instrument import attach
-from sixport_fw import wire
+from sixport_fw import proof, wire
 from tests.firmware.fakes import frames_of
 from tests.xtensa import mpy, scenarios
 from tests.xtensa.harness import FIRMWARE, compare, function_names, on_xtensa
@@ -40,6 +40,10 @@ def test_the_host_and_the_pins_see_the_same_as_from_cpython(scenario):
 def test_every_function_was_run():
     called = {name for scenario in SCENARIOS for name in compare_once(scenario)}
     assert called == set(function_names())
+
+
+def test_a_board_proves_every_function_when_it_is_flashed():
+    assert set(compare(lambda: list(map(proof.checksum, proof.KERNELS)))) == set(function_names())
 
 
 def test_the_scenarios_do_what_their_names_say():

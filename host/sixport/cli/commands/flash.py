@@ -15,8 +15,9 @@ from sixport_fw.boards import BOARDS
 def command(port: str | None, timeout: float, board: str | None) -> None:
     """Install the firmware on a board and start it.
 
-    Every file is checked by its hash. The board's configuration is kept, and so is a main.py
-    of your own, under another name. It is safe to interrupt and to repeat.
+    Every file is checked by its hash, the machine code on fixed data, and the whole by a muted
+    sweep. The board's configuration is kept, and so is a main.py of your own, under another name.
+    It is safe to interrupt and to repeat.
 
     Plug a new RP2040 board in with BOOTSEL held: it is given MicroPython first.
 

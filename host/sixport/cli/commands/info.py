@@ -14,7 +14,7 @@ _COLUMN = 20
 def command(port: str | None, timeout: float) -> None:
     """Identify a board and test its wiring.
 
-    Shows the configuration, then tests SPI, lock, each detector, clipping and the settling time.
+    Shows the configuration, then tests the kernels, SPI, lock, each detector, clipping and settling.
     RF is on for a moment, so put a load on the test port. A failed check says which wire or
     setting to look at, and makes the exit status 1.
 
