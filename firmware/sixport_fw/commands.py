@@ -40,10 +40,9 @@ def is_passive(header: str) -> bool:
 
 
 class Settings:
-    """All that *RST restores. `times_apart` is whether the configuration stores a detectors' time."""
+    """All that *RST restores."""
 
-    def __init__(self, rig: "Rig", times_apart: bool) -> None:
-        self.times_apart = times_apart
+    def __init__(self, rig: "Rig", detector_us: int) -> None:
         self.start_uhz = self.carrier_uhz = rig.grid.low_uhz
         self.stop_uhz = rig.grid.high_uhz
         self.points = 201
@@ -52,7 +51,7 @@ class Settings:
         self.levels_dbm = [5]
         self.dark = False
         self.settle_us: int = rig.config["settle_us"]
-        self.detector_us: int = rig.config["detector_us"]
+        self.detector_us = detector_us
         self.samples = self.dark_samples = 64
         self.carrier_dbm = 5
         self.keyed = False
@@ -81,14 +80,18 @@ def _level(_: "Device", text: str) -> int:
     return level
 
 
-def _wait_us(device: "Device", text: str, key: str = "settle_us") -> int:
+def _wait_us(device: "Device", text: str) -> int:
     if scpi.is_word(text, "DEFault"):
-        return int(device.rig().config[key])
+        return int(device.rig().config["settle_us"])
     value = scpi.limit(text, 0, wire.MAX_SETTLE_US)
     value = scpi.micro(text, scpi.SECONDS) if value is None else value
     if not 0 <= value <= wire.MAX_SETTLE_US:
         raise ScpiError(-222, f"{text} is not from 0 to 1 s")
     return scpi.small(value)
+
+
+def _detector_us(device: "Device", text: str) -> int:
+    return device.detector_us if scpi.is_word(text, "DEFault") else _wait_us(device, text)
 
 
 def _samples(_: "Device", text: str) -> int:
@@ -130,12 +133,7 @@ _setting(
 )
 _setting("SENSe:SWEep:DARK", "dark", _switch, _bit)
 _setting("SENSe:SWEep:DWELl", "settle_us", _wait_us, scpi.decimal)
-_setting(
-    "SENSe:SWEep:DETector",
-    "detector_us",
-    lambda device, text: _wait_us(device, text, "detector_us"),
-    scpi.decimal,
-)
+_setting("SENSe:SWEep:DETector", "detector_us", _detector_us, scpi.decimal)
 _setting("SENSe:AVERage:COUNt", "samples", _samples, str)
 _setting("SENSe:AVERage:DARK", "dark_samples", _samples, str)
 _setting("SOURce:FREQuency", "carrier_uhz", _hertz, scpi.decimal)
@@ -173,7 +171,7 @@ _command("OUTPut? OUTPut:STATe?")(lambda device: _bit(device.rig().rf_on))
 def _dwell(device: "Device", text: str) -> None:
     settings = device.settings()
     settings.settle_us = _wait_us(device, text)
-    settings.detector_us = _wait_us(device, "DEF" if settings.times_apart else text, "detector_us")
+    settings.detector_us = _detector_us(device, text if device.rig().config["detector_us"] is None else "DEF")
 
 
 @_command("SENSe:AVERage:COUNt", 1)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 FILE = "sixport.json"
 FORMAT_VERSION = 1
 MAX_BYTES = 4096
-SETTINGS = list(boards.DEFAULTS) + list(boards.BOARDS["esp32"]["wiring"])  # the keys with a fixed default
+SETTINGS = list(boards.DEFAULTS) + list(boards.BOARDS["esp32"]["wiring"])  # what a whole configuration names
 
 _MAX_BANDS = 16
 _RANGES = {
@@ -78,7 +78,7 @@ def resolve(stored: "Config", chip: "str | None" = None) -> "Config":
     board = boards.BOARDS[name]
     if chip and chip != board["chip"]:
         raise ConfigError(f"board {name} has an {board['chip']} chip, but this one is an {chip}")
-    config = dict(boards.DEFAULTS, board=name, detector_us=stored.get("settle_us", boards.DETECTOR_US))
+    config = dict(boards.DEFAULTS, board=name, detector_us=None)
     config.update(board["wiring"])
     if stored.get("filters") == "reference":
         config["filter_pins"] = boards.REFERENCE_FILTER_PINS
@@ -95,12 +95,23 @@ def resolve(stored: "Config", chip: "str | None" = None) -> "Config":
     return config
 
 
+def detector_us(stored: "Config") -> int:
+    """The detectors' time in force.
+
+    `resolve` leaves an unstored one None, so that writing back what was read does not part it from settle_us.
+    """
+    own = stored.get("detector_us")
+    return int(stored.get("settle_us", boards.DETECTOR_US) if own is None else own)
+
+
 def _is_list(value: "Any", least: int, most: int) -> bool:
     return isinstance(value, list) and least <= len(value) <= most and all(type(x) is int for x in value)
 
 
 def _check_values(config: "Config") -> None:
-    for key, (low, high) in sorted(_RANGES.items(), reverse=True):  # settle_us before its copy, detector_us
+    for key, (low, high) in _RANGES.items():
+        if key == "detector_us" and config[key] is None:
+            continue
         if type(config[key]) is not int or not low <= config[key] <= high:
             raise ConfigError(f"{key} must be a whole number from {low} to {high}")
     if not isinstance(config["synthesizer"], str) or config["synthesizer"] not in grid.LOWEST_HZ:

@@ -33,6 +33,7 @@ class Device:
         self.serial_number = hexlify(machine.unique_id()).decode().upper()
         self.board = boards.DEFAULT_BOARD.get(chip, "unknown")
         self.frames = Frames(port)
+        self.detector_us = 0  # as configured
         self.silence_us = 0  # from the host, after which a carrier goes off; 0 for never
         self._port, self._clock, self._store, self._chip = port, clock, store, chip
         self._heard_at = 0
@@ -42,7 +43,6 @@ class Device:
         self._length = 0
         self._job: Iterator[None] | None = None
         self._rig: Rig | None = None
-        self._settings: Settings
         self._load()
         if not self._rig:
             self.errors.push(scpi.error_text(-315, self._fault))
@@ -91,7 +91,7 @@ class Device:
     def reset(self) -> None:
         if self._rig:
             self._rig.rf_off()
-            self._settings = Settings(self._rig, self._settings.times_apart)
+            self._settings = Settings(self._rig, self.detector_us)
 
     def configure(self, changes: "Config | None") -> None:
         """Changes some keys, or with None forgets all but the board. If that fails, the file is untouched."""
@@ -136,7 +136,8 @@ class Device:
     def _open(self, resolved: "Config", stored: "Config") -> None:
         self.close()
         self._rig = Rig(resolved, *self._hardware, self._buffer)
-        self._settings = Settings(self._rig, "detector_us" in stored)
+        self.detector_us = config.detector_us(stored)
+        self._settings = Settings(self._rig, self.detector_us)
         self.board = resolved["board"]
 
     def interrupted(self) -> bool:

@@ -69,7 +69,9 @@ class Sweep:
 def dark_samples(sweep: Sweep) -> int:
     """ADC samples a detector in each dark reading.
 
-    Detectors' offsets do not depend on the tuning, so dark readings are averaged over neighbouring points.
-    Where there are enough, each can be a quarter shorter, and then it about fits in the wait for the loop.
+    Detectors' offsets do not depend on the tuning, so the solver averages dark readings over neighbouring
+    points. Where there are enough, and one lit reading makes the dark one half the work, it is cut by a
+    quarter, and then about fits in the wait for the loop.
     """
-    return sweep.samples - (sweep.samples // 4 if sweep.frequency_hz.size >= _POINTS_THAT_SHARE_DARK else 0)
+    shared = len(sweep.source_dbm) == 1 and sweep.frequency_hz.size >= _POINTS_THAT_SHARE_DARK
+    return sweep.samples - sweep.samples // 4 if shared else sweep.samples

@@ -124,7 +124,7 @@ def test_the_version_1_fixture_opens():
         "synthesizer": "adf4350",
         "reference_hz": 10_000_000,
         "settle_us": 1500,
-        "detector_us": 1500,
+        "detector_us": None,
         "lock_timeout_us": 8000,
         "clk_pin": 10,
         "data_pin": 11,

@@ -66,6 +66,12 @@ def test_one_time_covers_both_until_the_detectors_have_their_own():
     assert json.loads(board.store.text) == {"version": 1, "board": "rp2040-zero"}
 
 
+def test_a_configuration_that_is_read_and_written_back_keeps_one_time_for_both():
+    board = Board()
+    whole = dict(json.loads(board.ask("SYST:CONF?")), settle_us=2500)
+    assert board.ask(f"SYST:CONF '{json.dumps(whole)}';:" + TIMES) == "0.0025;0.0025"
+
+
 def test_a_number_of_samples_is_the_dark_readings_too_unless_another_follows():
     board = Board()
     assert board.ask("SENS:AVER:DARK 3;COUN 9;DARK?") == "9"

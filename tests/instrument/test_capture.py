@@ -1,3 +1,4 @@
+import gc
 import threading
 import time
 
@@ -209,6 +210,13 @@ def test_a_carrier_is_kept_on_by_a_heartbeat_that_ends_with_it(instrument, port,
         beating = threading.active_count()
         end()
         assert threading.active_count() == beating - 1
+
+
+def test_a_dropped_instrument_leaves_no_heartbeat(port):
+    before = set(threading.enumerate())
+    attach(port, "COM1", 5.0).carrier(915e6)
+    gc.collect()
+    assert port.port.rf_on and set(threading.enumerate()) <= before
 
 
 def test_a_carrier_lost_to_a_reset_is_not_read_as_low_power(instrument, port):

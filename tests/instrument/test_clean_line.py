@@ -88,9 +88,20 @@ def test_a_clean_line_costs_no_further_question():
     assert_clean(port)
 
 
-def test_a_firmware_that_lacks_a_command_is_told_to_update(monkeypatch):
+def test_ctrl_c_does_not_wait_for_a_board_that_never_answered():
+    def interrupt(data):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        attach(port := ScriptedPort(interrupt), "COM7", 5.0)
+    assert port.closed and b"*OPC?" not in port.written
+
+
+def test_a_firmware_that_lacks_a_command_or_a_parameter_is_told_to_update(monkeypatch):
     monkeypatch.delitem(commands.COMMANDS, "SENSe:SWEep:DETector?")
-    port = LateBoard(VirtualInstrument.from_port("sim"))
-    with pytest.raises(SixportError, match=r"older than this program.*'sixport flash'"):
-        attach(port, "COM7", 5.0).capture(Sweep([1e9]))
+    monkeypatch.setitem(commands.COMMANDS, "OUTPut", (commands.COMMANDS["OUTPut"][0], 1, 1))
+    instrument = attach(port := LateBoard(VirtualInstrument.from_port("sim")), "COM7", 5.0)
+    for use in (lambda: instrument.capture(Sweep([1e9])), lambda: instrument.carrier(1e9)):
+        with pytest.raises(SixportError, match=r"older than this program.*'sixport flash'"):
+            use()
     assert_clean(port)

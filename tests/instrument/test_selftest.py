@@ -14,6 +14,7 @@ def checks_of(port, **changes):
         change_configuration(instrument, changes)
         checks = self_test(instrument, read_configuration(instrument))
         assert not instrument.virtual.rf_on
+        assert instrument._session.ask("SENS:SWE:DWEL?") == instrument._session.ask("*RST;SENS:SWE:DWEL?")
     return {check.name: check for check in checks}
 
 
@@ -82,9 +83,9 @@ def test_the_detectors_time_is_measured_apart_from_the_loops():
 
 
 @pytest.mark.parametrize("port", ["sim", "sim:dut=load", "sim:junction=hybrid"])
-@pytest.mark.parametrize("settle_us", [0, 150, 400])
-def test_nothing_invites_a_settling_time_that_ld_cannot_back(port, settle_us):
-    checks = checks_of(port, settle_us=settle_us, detector_us=100)
+@pytest.mark.parametrize(("settle_us", "detector_us"), [(0, 100), (150, 100), (400, 100), (100, 1000)])
+def test_nothing_invites_a_settling_time_that_ld_cannot_back(port, settle_us, detector_us):
+    checks = checks_of(port, settle_us=settle_us, detector_us=detector_us)
     assert "µs" not in checks["Lock"].message and checks["Loop"].verdict != "ok"
     advised = re.findall(r"settle_us=(\d+)", " ".join(check.message for check in checks.values()))
     assert advised and min(map(int, advised)) >= 500

@@ -105,5 +105,5 @@ def test_a_generator_is_refused():
 
 def test_without_qemu_a_test_is_skipped_with_the_reason(monkeypatch):
     monkeypatch.setattr(harness, "QEMU", None)
-    with pytest.raises(pytest.skip.Exception, match=r"qemu-user-static.*never run"), on_xtensa():
+    with pytest.raises(pytest.skip.Exception, match=r"qemu-user-static; untested"), on_xtensa():
         pass

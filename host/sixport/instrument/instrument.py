@@ -1,6 +1,7 @@
 """A connected board, real or virtual."""
 
 import os
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Self
@@ -65,6 +66,9 @@ class Instrument:
         self._open_session: Session | None = session
         self._port = session.link.name
         self._carrier_on = False
+        weakref.finalize(
+            self, session.link.stop_heartbeat
+        )  # which would hold the port of a dropped instrument
 
     def __enter__(self) -> Self:
         return self

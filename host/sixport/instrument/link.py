@@ -65,7 +65,8 @@ class Link:
         if self._heartbeat:
             (thread, stopped), self._heartbeat = self._heartbeat, None
             stopped.set()
-            thread.join()
+            if thread is not threading.current_thread():  # the garbage collector may call from any
+                thread.join()
 
     def wait(
         self,

@@ -13,8 +13,10 @@ from sixport.instrument.link import Link, NoAnswer, Pause
 from sixport_fw import wire
 
 _HOST_STALLED = -365
+_TOO_OLD = "; its firmware is older than this program, so update it with 'sixport flash'"
 _REMEDIES = {
-    -113: "; its firmware is older than this program, so update it with 'sixport flash'",
+    -108: _TOO_OLD,
+    -113: _TOO_OLD,
     -315: "; mend it with 'sixport config KEY=VALUE', or start afresh with 'sixport config --reset'",
 }
 _TRIES, _RESTARTS = 10, 3
@@ -71,16 +73,18 @@ class Session:
         self.link = link
         self._serial = _first_serial()
         self._owed = False  # whether the board may have more to say
+        self._answered = False  # ever; if not, there may be no board to wait for
 
     def drain(self) -> None:
         """Read whatever the board still owes, so that the next program on the port does not.
 
         A board answers in order, so nothing follows the reply to a line that was sent once, and last.
         """
-        with suppress(LinkError):
-            for _ in range(_TRIES):
-                if self._owed:
-                    self.ask("*OPC?")
+        if self._owed and self._answered:
+            line = self._guard("*OPC?")
+            with suppress(LinkError), self._awaiting():
+                self.link.send(line.data)
+                self.link.wait(partial(_take, [line]))
 
     def close(self) -> None:
         try:
@@ -167,6 +171,7 @@ class Session:
     def _exchange(self, commands: str, *, knock: bool) -> str:
         with self._awaiting():
             reply = self._reply(commands, knock)
+        self._answered = True
         return self._accept(reply)
 
     def _reply(self, commands: str, knock: bool) -> str:
@@ -211,7 +216,6 @@ class Session:
         self.link.send(_SOFT_RESET)
 
     def _not_flashed(self) -> SixportError:
-        self._owed = False  # a prompt owes no reply
         errors = re.findall(rb"\n(\w+Error: [ -~]*)", self.link.heard)
         crash = errors[-1].decode() if errors and b"main.py" in self.link.heard else ""
         state = f"the firmware does not start ({crash})" if crash else "no sixport firmware"

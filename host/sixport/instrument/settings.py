@@ -78,6 +78,8 @@ def format_configuration(configuration: Configuration) -> list[str]:
 
 
 def _format_value(key: str, value: Any) -> str:
+    if value is None:
+        return "default"
     if key == "reference_hz":
         return f"{value / 1e6:.12g}MHz"
     if key == "filters":

@@ -31,5 +31,8 @@ def command(port: str | None, timeout: float, board: str | None) -> None:
         flashed = flash(port, board, timeout=timeout, progress=progress)
     for note in flashed.notes:
         click.echo(note)
-    click.echo(f"Running on {flashed.port}: {flashed.identity}. Test the wiring with 'sixport info'.")
+    click.echo(f"Running on {flashed.port}: {flashed.identity}.")
+    click.echo(
+        "Before you calibrate, run 'sixport info' to test the wiring and the detectors' settling time."
+    )
     warn(flashed.warnings)

@@ -16,15 +16,19 @@ def self_test(instrument: Instrument, config: Configuration) -> list[Check]:
     with instrument._rf_off_on_failure():
         if (kernels := _check_kernels(instrument._session)).failed:
             return [kernels]
+        in_force_us = round(1e6 * float(instrument._session.ask("*RST;SENS:SWE:DET?")))
+        config = config | {"detector_us": in_force_us}
         checks = [kernels, *check_source(instrument._session, config)]
         if any(check.failed for check in checks):
             return [*checks, Check("Detectors", "note", "not tested, because they need a working source")]
         try:
-            return checks + check_detectors(instrument, config)
+            checks += check_detectors(instrument, config)
         except LinkError:
             raise
         except SixportError as error:
-            return [*checks, Check("Sweep", "FAIL", str(error))]
+            checks.append(Check("Sweep", "FAIL", str(error)))
+        instrument._session.ask("*RST")  # its long waits would slow whatever comes next
+        return checks
 
 
 def _check_kernels(session: Session) -> Check:

@@ -80,7 +80,7 @@ def _detectors(step: _Step, hertz: float, configured_us: int) -> Check:
         )
     if configured_us < needed_us and step.settled(configured_us):  # it lies between two of the waits
         needed_us = configured_us
-    needs = f"the detectors need {needed_us} µs, and detector_us is {configured_us}"
+    needs = f"the detectors need {needed_us} µs, and are given {configured_us}"
     advised_us = max(_safe_us(needed_us), boards.DETECTOR_US)
     command = f"'sixport config detector_us={advised_us}'"
     if configured_us < needed_us:
@@ -97,7 +97,7 @@ def _loop(step: _Step, hertz: float, config: Configuration) -> Check:
             return Check("Loop", "FAIL", f"{moves}; check the module's supply and its loop filter")
         advised_us = max(_safe_us(needed_us), _LOOP_US)
         return Check("Loop", "FAIL", f"{moves}; run 'sixport config settle_us={advised_us}'")
-    if wait_us < _LOOP_US:
+    if config["settle_us"] < _LOOP_US:
         return Check(
             "Loop",
             "note",
