@@ -84,7 +84,7 @@ def test_only_the_right_filter_passes_the_carrier_and_stops_its_harmonics(juncti
     def level_db(code, order):
         return 20 * np.log10(abs(filters.transmission(GHZ * order, code)[0] / filters.in_band(GHZ)[0]))
 
-    assert level_db(right, 1) == 0 and level_db(right, 3) < -35
+    assert level_db(right, 1) == pytest.approx(0, abs=1e-12) and level_db(right, 3) < -35
     assert level_db(lowest, 1) < -20 and level_db(highest, 3) > -6
 
 
