@@ -88,5 +88,5 @@ def test_a_table_that_turns_back_is_refused():
 
 def test_the_wrong_kind_of_detector_is_refused():
     rig = Rig(8, detector="log", points=3, levels=(3,), dark=False)
-    with pytest.raises(SixportError, match="kind"):
+    with pytest.raises(SixportError, match="log detectors, not power; check the kind"):
         fit_calibration(rig.connections(), detector="power")

@@ -10,7 +10,7 @@ from sixport.arrays import Floats
 from sixport.calibration.batch import spread
 from sixport.calibration.inputs import NOMINAL_SLOPE_V_PER_DB, Connection, Detector
 from sixport.calibration.joint import Stated
-from sixport.calibration.law import DetectorLaw
+from sixport.calibration.law import NEPERS_PER_DB, DetectorLaw
 from sixport.calibration.noise import Merged, merge
 from sixport.calibration.nominal import check_detector, ends_of_steps, nominal_law, uses_dark
 from sixport.calibration.readings import (
@@ -34,6 +34,10 @@ _SAME_PATTERN = 0.015
 _DISTINCT = 0.15
 """Standards whose stated Γ are this far apart cannot read alike."""
 _ROWS_COMPARED = 200
+_LOG_EXPONENT = 0.25
+"""Halfway from a log detector's 0 to the 1/2 of one that is linear in volts rms. Square law is 1."""
+_LEAST_SPREAD = 0.05
+"""Of the volts that the source's steps move a detector: half a dB in 9. Less may be noise, and not loads."""
 
 
 def listed(names: Sequence[str]) -> str:
@@ -118,6 +122,35 @@ def dead_detectors(readings: Readings, dark_v: Floats) -> list[str]:
         for d in range(DETECTORS)
         if dead[d]
     ]
+
+
+def kind_from_steps(connections: Sequence[Connection], named: Detector) -> Detector | None:
+    """The other of log and diode, if the source's steps show that and not the `named` kind.
+
+    With v = v₀ + k Pᵃ, a step by a factor r spreads the volts of the loads rᵃ times as wide, whatever v₀
+    and k are. A log detector's volts only shift, which is the limit a = 0. Dark readings are left out,
+    since a log detector's follow the load and would cancel its spread.
+    """
+    low, high, span_db = ends_of_steps(gather(connections, mean_dark([]), common_grid(connections))[0])
+    if not isinstance(named, str) or not np.any(span_db > 0):
+        return None
+    widest_db = np.nanmax(span_db)
+    low, high = low[span_db == widest_db], high[span_db == widest_db]
+    before, after = low.std(axis=0), high.std(axis=0)
+    telling = (before > 0) & (after > _LEAST_SPREAD * np.abs(high - low).mean(axis=0))
+    if not telling.any():
+        return None
+    exponent = np.median(np.log(after[telling] / before[telling])) / (widest_db * NEPERS_PER_DB)
+    if exponent < _LOG_EXPONENT:
+        return None if named == "log" else "log"
+    return "diode" if named == "log" else None
+
+
+def wrong_kind_message(shown: Detector, named: Detector) -> str:
+    return (
+        f"the readings behave as those of {shown} detectors, not {named}; "
+        f"check the kind of detector, and calibrate again with {shown}"
+    )
 
 
 def check_distinct(readings: Readings) -> None:
@@ -232,9 +265,13 @@ def check_connection(
     law, last = nominal_law(readings, detector, slope_v_per_db, dark_v), len(connections) - 1
     for i, j in same_connections(law, readings, stated):
         if j == last:
+            if shown := kind_from_steps(connections, detector):  # log volts taken for power read alike
+                raise SixportError(wrong_kind_message(shown, detector))
             raise same_connection_error(connections[i].name, new.name)
     merged = merge(law, first_noise(readings), readings)[1]
     loose = set(unsteady_connections(merged)) & {last}
     if new.gamma is not None:
         loose |= set(rough_standards(merged, stated))
+    if loose and (shown := kind_from_steps(connections, detector)):  # levels disagree under the wrong law
+        return (*warnings, wrong_kind_message(shown, detector))
     return (*warnings, *(loose_warning(connections[n].name) for n in sorted(loose)))

@@ -15,6 +15,7 @@ from sixport.calibration.constants import WEAK, Constants, chart_metric, one_cha
 from sixport.calibration.figures import measuring_level, misfit_of
 from sixport.calibration.inputs import NOMINAL_SLOPE_V_PER_DB, Connection, Detector, MirrorError, MirrorHint
 from sixport.calibration.joint import JointFit, Stated
+from sixport.calibration.kind import is_bent, kind_from_junction
 from sixport.calibration.law import NEPERS_PER_DB, DetectorLaw
 from sixport.calibration.leastsq import Fit, minimise, respond
 from sixport.calibration.mirror import orient
@@ -62,11 +63,19 @@ def fit_calibration(
 
     advance(0)
     work = _Work(tuple(connections), Options(detector, slope_v_per_db, tuple(mirror), repeatability))
-    law, noise, budget, found = work.fit_everywhere(advance)
-    advance(0.7)
-    calibration = work.finish(law, noise, budget, found, advance)
+    work.check_captures()
+    try:
+        law, noise, budget, found = work.fit_everywhere(advance)
+        advance(0.7)
+        calibration = work.finish(law, noise, budget, found, advance)
+    except (SixportError, np.linalg.LinAlgError) as error:  # the wrong kind can cause any of them
+        if cause := work.wrong_kind(troubled=True):
+            raise SixportError(cause) from error
+        raise
     if work.law_unmeasured(law):
         calibration = _flag_loose_law(calibration, budget.loads().spare)
+    if cause := work.wrong_kind(troubled=bool(calibration.warnings)):
+        calibration = replace(calibration, warnings=(cause, *calibration.warnings))
     advance(1)
     return calibration
 
@@ -107,6 +116,8 @@ class _Work:
         self.warnings: list[str] = []
         self.suspect = False
         """The standards do not fit, and have too few spare equations to show how far off they are."""
+        self.bent = False
+        """Detectors that were named as linear in power came out with a diode's curve."""
         checks.check_enough(self.known, [name for name in self.names if name not in self.known])
         self.grid = checks.common_grid(connections)
         self.dark_v = mean_dark([c.capture for c in connections] if uses_dark(options.detector) else [])
@@ -125,8 +136,21 @@ class _Work:
             law, self.readings, self.stated, self.options.detector, self.options.slope_v_per_db
         )
 
-    def _checked_law(self) -> DetectorLaw:
-        """The nominal law, once the raw captures have passed their checks."""
+    def wrong_kind(self, *, troubled: bool) -> str | None:
+        """Says so if the readings show another kind of detector than was named.
+
+        Without steps that takes a fit for each nominal law, which only a `troubled` calibration is worth.
+        """
+        named = self.options.detector
+        shown = checks.kind_from_steps(self.connections, named)
+        if troubled and not self.readings.stepped and isinstance(named, str):
+            shown = kind_from_junction(self.connections, self.grid, named, self.options.slope_v_per_db)
+        if shown is None and self.bent:
+            shown = "diode"
+        return None if shown is None else checks.wrong_kind_message(shown, named)
+
+    def check_captures(self) -> None:
+        """The checks that need no detector law."""
         for connection in self.connections:
             lost, clause = checks.lost_readings(connection)
             if lost == 1:
@@ -135,6 +159,9 @@ class _Work:
                 self.warnings.append(clause)
         for message in checks.dead_detectors(self.readings, self.dark_v):
             raise SixportError(message)
+
+    def _checked_law(self) -> DetectorLaw:
+        """The nominal law, once it shows enough different connections."""
         law = nominal_law(self.readings, self.options.detector, self.options.slope_v_per_db, self.dark_v)
         if self._offsets_unseen:  # a large offset taken for power makes all loads read alike
             law = self._likelier(law)
@@ -173,6 +200,7 @@ class _Work:
                 f"detector, and that each standard is what its name says{offsets}"
             )
         self._check_misfit(float(np.median(diagnose.relative_error(joint.loads))), joint)
+        self.bent = law.kind == "power" and is_bent(law, readings)
         advance(0.4)
         noise = replace(joint.cautious_noise(), samples=stated_number(self.connections[0].capture, "samples"))
         budget = Budget.of(law, noise, joint.excess, self.readings, self.stated)

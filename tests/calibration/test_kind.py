@@ -1,0 +1,68 @@
+"""The wrong kind of detector is named as the fault, and the right kind never is."""
+
+import pytest
+
+from sixport.calibration import Connection, MirrorError, check_connection, fit_calibration
+from sixport.errors import SixportError
+from tests.calibration.cases import fitted, swapped
+from tests.calibration.forward import Rig
+
+ONE_LEVEL, TWO_LEVELS, FOUR_LEVELS = (3,), (0, 3), (0, 1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("detector", "named", "levels", "shown"),
+    [
+        ("log", "power", ONE_LEVEL, "log"),
+        ("log", "diode", TWO_LEVELS, "log"),
+        ("power", "log", FOUR_LEVELS, "diode"),
+        ("power", "log", ONE_LEVEL, "diode"),
+        ("rms", "log", TWO_LEVELS, "diode"),
+        ("diode", "power", FOUR_LEVELS, "diode"),
+    ],
+)
+def test_the_wrong_kind_is_named_where_the_right_kind_asks_about_the_mirror(detector, named, levels, shown):
+    rig = Rig(0, detector=detector, f=[1.5e9], levels=levels, dark=False)
+    connections = rig.connections()
+    with pytest.raises(SixportError, match=f"those of {shown} detectors, not {named}") as refused:
+        fit_calibration(connections, detector=named)
+    assert not isinstance(refused.value, MirrorError)
+    with pytest.raises(MirrorError):
+        fit_calibration(connections, detector=shown)
+
+
+def test_a_fit_that_goes_through_with_the_wrong_kind_warns_of_that_first():
+    warnings = fit_calibration(fitted(detector="diode")[1], detector="power").warnings
+    assert "those of diode detectors, not power" in warnings[0]
+
+
+def test_log_volts_taken_for_power_are_not_called_the_same_connection():
+    rig = Rig(0, f=[1.5e9])
+    short, opened = (Connection(name, rig.capture(g), g) for name, g in (("short", -1), ("open", -0.6)))
+    assert check_connection(opened, [short], detector="log") == ()
+    with pytest.raises(SixportError, match="those of log detectors, not power"):
+        check_connection(opened, [short], detector="power")
+
+
+def test_levels_that_disagree_under_the_wrong_law_are_not_called_loose():
+    connections = Rig(0, "tapped", "diode", f=[1.5e9]).connections()
+    said = {w for n, new in enumerate(connections) for w in check_connection(new, connections[:n])}
+    assert said and all("those of diode detectors, not log" in warning for warning in said)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_noise_of_one_connection_taken_twice_is_not_read_as_a_kind(seed):
+    rig = Rig(seed, detector="diode", f=[1.5e9])
+    short, opened = (Connection(name, rig.capture(-1), g) for name, g in (("short", -1), ("open", 1)))
+    with pytest.raises(SixportError, match="short and open read the same"):
+        check_connection(opened, [short], detector="diode")
+
+
+def test_a_power_detector_may_be_called_a_diode():
+    assert fit_calibration(fitted(detector="power")[1], detector="diode").warnings == ()
+
+
+def test_swapped_standards_at_one_level_are_not_put_down_to_the_detector():
+    connections = fitted(known=6, unknown=0, levels=ONE_LEVEL, points=3)[1]
+    with pytest.raises(SixportError, match="short and open seem to be swapped"):
+        fit_calibration(swapped(connections, "short", "open"))
