@@ -71,7 +71,7 @@ def test_the_wrong_kind_of_detector_is_named_first(folder):
         said = calibrate_folder(folder, detector="diode").warnings[0]
     except SixportError as error:
         said = str(error)
-    assert "the source's steps show log detectors, not diode" in said
+    assert "the readings behave as those of log detectors, not diode" in said
 
 
 def test_too_many_readings_are_refused_before_all_are_read(folder, monkeypatch):

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def as_detector(detector: DetectorTable | StrPath) -> Detector:
     return read_detector_table(detector)
 
 
-def _kind_shown_by(connections: Sequence[Connection]) -> Literal["log", "diode"] | None:
+def detector_shown_by(connections: Sequence[Connection]) -> Detector:
     """From how the readings answer to the source's steps, if there are three or more.
 
     A log detector moves by the same volts at each step. Over the 6 dB from the lowest step to the
@@ -59,17 +58,11 @@ def _kind_shown_by(connections: Sequence[Connection]) -> Literal["log", "diode"]
             live &= first + last >= np.median((first + last)[live])
             growth.append(20 * np.log10(last[live] / first[live]) / (level[-2:].mean() - level[:2].mean()))
     if not growth:
-        return None
+        raise SixportError(
+            "with fewer than three source levels the readings do not show the kind of detector; "
+            f"name it with --detector: {', '.join(DETECTOR_KINDS)}, or a detector table"
+        )
     return "diode" if np.median(np.concatenate(growth)) > 0.5 else "log"
-
-
-def detector_shown_by(connections: Sequence[Connection]) -> Detector:
-    if kind := _kind_shown_by(connections):
-        return kind
-    raise SixportError(
-        "with fewer than three source levels the readings do not show the kind of detector; "
-        f"name it with --detector: {', '.join(DETECTOR_KINDS)}, or a detector table"
-    )
 
 
 def fit(
@@ -81,24 +74,15 @@ def fit(
     repeatability: float = 0.0,
     progress: Progress | None,
 ) -> Calibration:
-    """`fit_calibration`, which first says so if the source's steps belie the `detector` that was named."""
-    shown, doubts = _kind_shown_by(connections), []
-    if isinstance(detector, str) and shown and (shown == "log") != (detector == "log"):
-        doubts.append(f"the source's steps show {shown} detectors, not {detector}; try --detector {shown}")
-    try:
-        fitted = fit_calibration(
-            connections,
-            detector=detector or detector_shown_by(connections),
-            slope_v_per_db=slope_v_per_db,
-            mirror=mirror,
-            repeatability=repeatability,
-            progress=progress,
-        )
-    except SixportError as error:
-        if not doubts:
-            raise
-        raise SixportError(f"{doubts[0]}. As {detector}, the fit fails: {error}") from error
-    return with_warnings(fitted, doubts)
+    """`fit_calibration`; with no `detector`, as the kind that the source's steps show."""
+    return fit_calibration(
+        connections,
+        detector=detector or detector_shown_by(connections),
+        slope_v_per_db=slope_v_per_db,
+        mirror=mirror,
+        repeatability=repeatability,
+        progress=progress,
+    )
 
 
 @contextmanager
