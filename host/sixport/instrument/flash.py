@@ -140,9 +140,8 @@ def _install(
     wanted = {f"{PACKAGE}/{name}": data for name, data in package.items()} | {MAIN: payload.main_file()}
 
     def prove(folder: str) -> None:
-        if wrong := first_wrong_kernel(
-            partial(repl.call, "kernel_checksum", folder), payload.remedy(package)
-        ):
+        checksum = partial(repl.call, "kernel_checksum", folder)
+        if wrong := first_wrong_kernel(checksum, payload.remedy(package)):
             raise SixportError(f"{port}: nothing was replaced, because {wrong}")
 
     installer.install(repl, wanted | ({config.FILE: text.encode()} if text else {}), prove)

@@ -66,9 +66,8 @@ class Instrument:
         self._open_session: Session | None = session
         self._port = session.link.name
         self._carrier_on = False
-        weakref.finalize(
-            self, session.link.stop_heartbeat
-        )  # which would hold the port of a dropped instrument
+        # A heartbeat would hold the port of an instrument that was dropped without being closed.
+        weakref.finalize(self, session.link.stop_heartbeat)
 
     def __enter__(self) -> Self:
         return self
