@@ -19,7 +19,7 @@ _REMEDIES = {
     -113: _TOO_OLD,
     -315: "; mend it with 'sixport config KEY=VALUE', or start afresh with 'sixport config --reset'",
 }
-_TRIES, _RESTARTS = 10, 3
+_TRIES, _RESTARTS, _SWEEP_TRIES = 10, 3, 3
 _ECHO_END = 28  # enough of a line to hold its checksum and serial number
 _REPLY = re.compile(rb"@[0-9A-F]{8} \d+ -?\d+,[ -~]*\r?\n")
 # Ctrl-B leaves the raw REPL, where a killed installer may have left the board. The plain query is for
@@ -141,10 +141,12 @@ class Session:
 
     def whole_sweep(self, settings: str, readings: int, *, muted: bool = False) -> list[wire.Frame]:
         """All the readings of a short sweep, which is repeated if any is lost."""
-        for _ in range(_RESTARTS):
+        for _ in range(_SWEEP_TRIES):
             if len(frames := list(self.sweep(settings, self.link.timeout / 2, muted=muted))) == readings:
                 return frames
-        raise LinkError(f"{self.link.name}: readings were lost {_RESTARTS} times running; try another cable")
+        raise LinkError(
+            f"{self.link.name}: readings were lost {_SWEEP_TRIES} times running; try another cable"
+        )
 
     @contextmanager
     def _awaiting(self) -> Iterator[None]:
