@@ -5,7 +5,7 @@ import subprocess
 import click
 
 from hardware.generate import ROOT, STEPS
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.atomic import write_files
 
 

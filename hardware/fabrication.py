@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hardware.drawing.portrait import portrait_png
 from hardware.source.model import Board
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 
 _DATED = re.compile(
     r"^(%TF\.CreationDate|G04 Created by|; DRILL file|; #@! TF\.CreationDate|\*\* Created on).*\n", re.M

@@ -6,7 +6,7 @@ from scipy.special import i0e
 from hardware.simulation import rf
 from hardware.simulation.elements import DIODE, JUNCTION_OHMS, THERMAL_V
 from hardware.source import values
-from sixport.arrays import Complexes, Floats, Ints
+from sixport.core.arrays import Complexes, Floats, Ints
 
 SOURCE_DBM, SOURCE_FALL_DB = 5.0, 3.0
 """Assumed: the module's top step at low frequencies, and how far it has fallen by 4.4 GHz."""

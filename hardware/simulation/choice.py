@@ -13,7 +13,7 @@ import numpy as np
 from hardware.simulation import chain, rf
 from hardware.simulation.elements import THERMAL_V
 from hardware.source import values
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.design.error import Response, chart_points
 from sixport.virtual.detectors import DiodeLaw, DoublerLaw, LogLaw
 from sixport.virtual.source import chebyshev

@@ -12,7 +12,7 @@ from skrf.media import CPW, DefinedGammaZ0, MLine
 
 from hardware.source import values
 from hardware.source.catalog import Component
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 
 DIODE = {"is_a": 5e-6, "rs_ohms": 20.0, "n": 1.05, "cj0_f": 0.14e-12, "m": 0.40, "vj_v": 0.34, "bv_v": 2.0}
 THERMAL_V = 0.025693

@@ -8,7 +8,7 @@ import skrf
 from hardware.simulation import chain, rf
 from hardware.simulation.elements import DIODE
 from hardware.source import values
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 
 BAND_HZ = np.linspace(*values.BAND_HZ, 401)
 WIDE_HZ = np.append(35e6, 25e6 * np.arange(2, 529))

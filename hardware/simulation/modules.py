@@ -8,7 +8,7 @@ from skrf.media import DefinedGammaZ0
 from hardware.simulation.elements import Build
 from hardware.simulation.export import touchstone
 from hardware.source import modules
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 
 WIDE_HZ = np.linspace(800e6, 3e9, 221)
 """The band and its second and third harmonics."""

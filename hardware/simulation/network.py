@@ -9,7 +9,7 @@ from skrf.circuit import Circuit
 
 from hardware.simulation.elements import PAD_F, RESISTOR_H, VIA_H, Build, Substrate, impedance, two_port
 from hardware.source.model import GROUND, Board, Part, Pin
-from sixport.arrays import Complexes
+from sixport.core.arrays import Complexes
 
 PROBE_OHMS = 1e9
 

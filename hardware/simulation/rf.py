@@ -14,7 +14,7 @@ from hardware.simulation.elements import Build, Substrate
 from hardware.simulation.network import PROBE_OHMS, Assembly
 from hardware.source import values
 from hardware.source.board import reference_board
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 
 DETECTORS = [f"detector {number}" for number in (1, 2, 3, 4)]
 

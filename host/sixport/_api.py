@@ -2,33 +2,35 @@
 
 import inspect
 
-from sixport.arguments import checked
 from sixport.calibration import Calibration, MirrorError, MirrorHint, extend_port
-from sixport.capture import Capture
-from sixport.errors import LinkError, SixportError
+from sixport.core.arguments import checked
+from sixport.core.capture import Capture
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.flags import Flag
+from sixport.core.reflection import Reflection
+from sixport.core.sweep import Sweep
 from sixport.files.calibration import read_calibration, save_calibration
 from sixport.files.capture import read_capture, save_capture
-from sixport.files.probe import read_pattern
 from sixport.files.touchstone import read_touchstone
-from sixport.flags import Flag
-from sixport.guide import calibrate, calibrate_folder, measure, recalibrate_folder
 from sixport.instrument import Instrument, connect
-from sixport.methods.antenna import analyze
-from sixport.methods.cable import solve_cable
-from sixport.methods.limits import Limit, check_limit
-from sixport.methods.passband import passband
-from sixport.methods.power import PowerMeter
-from sixport.methods.reading import derive
-from sixport.methods.scalar import Bridge, normalise
-from sixport.methods.slotted import Pattern, solve_slotted_line
-from sixport.methods.tdr import distance_to_fault
-from sixport.methods.traces import difference, renormalize, smooth
-from sixport.methods.twoport import solve_two_port
-from sixport.methods.twoport_uses import deembed
-from sixport.reflection import Reflection
+from sixport.modes.antenna.solve import analyze
+from sixport.modes.cable.solve import solve_cable
+from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder
+from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.power.meter import PowerMeter
+from sixport.modes.reflection.measuring import measure
+from sixport.modes.scalar.guide import read_normalisation
+from sixport.modes.scalar.passband import passband
+from sixport.modes.scalar.solve import Bridge, normalise
+from sixport.modes.slotted.files import read_pattern
+from sixport.modes.slotted.solve import Pattern, solve_slotted_line
+from sixport.modes.tdr.solve import distance_to_fault
+from sixport.modes.twoport.deembed import deembed
+from sixport.modes.twoport.solve import solve_two_port
 from sixport.save import save_result
-from sixport.scalar_guide import read_normalisation
-from sixport.sweep import Sweep
+from sixport.traces.limit_lines import Limit, check_limit
+from sixport.traces.operations import difference, renormalize, smooth
+from sixport.traces.quantities import derive
 
 __all__ = [
     "Bridge",

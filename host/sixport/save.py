@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.atomic import StrPath, write_outputs
 from sixport.files.methods_csv import (
     render_cable_csv,
@@ -17,16 +18,15 @@ from sixport.files.methods_csv import (
     render_two_port_csv,
     view_columns,
 )
-from sixport.files.result import render_result_csv
-from sixport.files.scalar import render_scalar_csv
 from sixport.files.touchstone import render_network, render_touchstone
-from sixport.methods.cable import Cable
-from sixport.methods.limits import Limit
-from sixport.methods.scalar_result import ScalarResult
-from sixport.methods.slotted import SlottedLine
-from sixport.methods.tdr import FaultProfile
-from sixport.methods.twoport import TwoPort
-from sixport.reflection import Reflection
+from sixport.modes.cable.solve import Cable
+from sixport.modes.reflection.files import render_result_csv
+from sixport.modes.scalar.files import render_scalar_csv
+from sixport.modes.scalar.result import ScalarResult
+from sixport.modes.slotted.solve import SlottedLine
+from sixport.modes.tdr.solve import FaultProfile
+from sixport.modes.twoport.solve import TwoPort
+from sixport.traces.limit_lines import Limit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,7 +82,8 @@ def save_reflection(
         raise SixportError(f"a difference needs two traces, not {1 + len(overlays)}; give one stored trace")
 
     def draw() -> "Figure":
-        from sixport.plots import reflection, views
+        from sixport.modes.reflection import plot as reflection
+        from sixport.modes.reflection import views
 
         if view == "match":
             return reflection.reflection_figure(result, overlays=overlays, vswr=vswr, limits=limits)
@@ -103,7 +104,7 @@ def save_two_port(two_port: TwoPort, paths: Paths) -> None:
     }
 
     def draw() -> "Figure":
-        from sixport.plots.twoport import two_port_figure
+        from sixport.modes.twoport.plot import two_port_figure
 
         return two_port_figure(two_port)
 
@@ -114,7 +115,7 @@ def save_cable(cable: Cable, paths: Paths) -> None:
     """Write the loss against frequency as .csv, .png or .svg."""
 
     def draw() -> "Figure":
-        from sixport.plots.twoport import cable_figure
+        from sixport.modes.twoport.plot import cable_figure
 
         return cable_figure(cable)
 
@@ -125,7 +126,7 @@ def save_faults(profile: FaultProfile, paths: Paths) -> None:
     """Write the reflection against distance as .csv, .png or .svg."""
 
     def draw() -> "Figure":
-        from sixport.plots.tdr import tdr_figure
+        from sixport.modes.tdr.plot import tdr_figure
 
         return tdr_figure(profile)
 
@@ -136,7 +137,7 @@ def save_slotted_line(line: SlottedLine, paths: Paths) -> None:
     """Write the figures as a .csv of one row, or the patterns and Γ as .png or .svg."""
 
     def draw() -> "Figure":
-        from sixport.plots.slotted import slotted_figure
+        from sixport.modes.slotted.plot import slotted_figure
 
         return slotted_figure(line)
 
@@ -147,7 +148,7 @@ def save_scalar(result: ScalarResult, paths: Paths) -> None:
     """Write .csv, .png or .svg. There is no Touchstone form, since that would need a phase."""
 
     def draw() -> "Figure":
-        from sixport.plots.scalar import scalar_figure
+        from sixport.modes.scalar.plot import scalar_figure
 
         return scalar_figure(result)
 

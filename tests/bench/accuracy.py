@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
+from sixport.core.sweep import Sweep
 from sixport.instrument import connect
-from sixport.sweep import Sweep
 from sixport.virtual import reference
 from tests.virtual.study import (
     TARGETS,

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from sixport.calibration import fit_calibration
-from sixport.calibration.leastsq import Loads
+from sixport.calibration.fit.leastsq import Loads
+from sixport.calibration.fit.search import ANCHORS
+from sixport.calibration.fit.starts import algebraic_starts
 from sixport.calibration.locate import likelier_root
-from sixport.calibration.search import ANCHORS
-from sixport.calibration.starts import algebraic_starts
 from tests.calibration import oracle, study
 from tests.calibration.forward import Rig, anywhere
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from sixport.core.sweep import Sweep
 from sixport.files.calibration import read_calibration, render_calibration
 from sixport.files.capture import read_capture, render_capture
-from sixport.files.result import render_result_csv
 from sixport.files.touchstone import read_touchstone, render_touchstone
-from sixport.guide import calibrate
-from sixport.sweep import Sweep
-from tests.guide.bench import FastInstrument
+from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.reflection.files import render_result_csv
+from tests.modes.bench import FastInstrument
 
 USUAL_POINTS = 401
 MOST_GROWTH = 12

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.instrument.image import read_image
 from tests.emulator.bench import Bench, flashed_image
 from tests.firmware import emulated

@@ -22,10 +22,10 @@ from PySide6.QtCore import qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from sixport.gui import worker
+from sixport.gui.live import practice
 from sixport.gui.settings import Settings
 from sixport.gui.window import Window
 from sixport.instrument import Instrument
-from sixport.live import practice
 
 POINTS = 1001
 BOARD_S = {64: 0.73, 16: 0.35}

@@ -4,12 +4,13 @@ import sys
 
 import numpy as np
 
-from sixport.guide import calibrate, measure
-from sixport.methods.tdr import distance_to_fault
-from sixport.sweep import Sweep
-from sixport.terminations import measure_two_port
-from tests.guide.bench import FastInstrument
-from tests.methods.loads import echoes
+from sixport.core.sweep import Sweep
+from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.reflection.measuring import measure
+from sixport.modes.tdr.solve import distance_to_fault
+from sixport.modes.twoport.guide import measure_two_port
+from tests.modes.bench import FastInstrument
+from tests.traces.loads import echoes
 
 INSTRUMENTS = 4
 FAULTS_EACH = 25

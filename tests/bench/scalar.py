@@ -5,7 +5,7 @@ With no attenuator the dB scale is only as good as the parts, so only a miss wit
 
 import numpy as np
 
-from tests.scalar.rig import Rig
+from tests.modes.scalar.rig import Rig
 
 BRIDGES = 100
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ive
 
 from sixport.calibration import Connection
-from sixport.capture import Capture
+from sixport.core.capture import Capture
 
 STEPS_DBM = np.array([-4.0, -1.0, 2.0, 5.0])
 USUAL_NOISE_V = 2e-4

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration import fit_calibration
-from sixport.flags import Flag
+from sixport.core.flags import Flag
 from tests.calibration.forward import USUAL_NOISE_V, Rig, known_kit
 from tests.calibration.oracle import contest
 

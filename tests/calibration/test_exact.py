@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sixport.calibration import Connection, circles, fit_calibration
-from sixport.capture import Capture
-from sixport.flags import Flag
+from sixport.core.capture import Capture
+from sixport.core.flags import Flag
 from tests.calibration.forward import SOL, anywhere
 
 ROOT_2 = np.sqrt(2)

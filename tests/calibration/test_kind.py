@@ -3,7 +3,7 @@
 import pytest
 
 from sixport.calibration import Connection, MirrorError, check_connection, fit_calibration
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from tests.calibration.cases import fitted, swapped
 from tests.calibration.forward import Rig
 

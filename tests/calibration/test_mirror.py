@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from sixport.calibration import MirrorError, MirrorHint, fit_calibration
-from sixport.errors import SixportError
-from sixport.flags import Flag
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
 from tests.calibration.cases import assert_sound, fitted
 from tests.calibration.forward import SOL, Rig, cable, known_kit
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sixport.flags import Flag
+from sixport.core.flags import Flag
 from tests.calibration.cases import assert_sound, fitted
 
 

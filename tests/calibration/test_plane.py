@@ -6,7 +6,7 @@ import skrf
 from numpy.testing import assert_allclose
 
 from sixport.calibration import Connection, extend_port, recalibrate, verify
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from tests.calibration.cases import fitted, swapped, with_capture
 from tests.calibration.forward import SOL, anywhere, delayed
 

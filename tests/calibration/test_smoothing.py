@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sixport.calibration import fit_calibration
-from sixport.flags import Flag
+from sixport.core.flags import Flag
 from tests.calibration.forward import Rig, cable
 from tests.calibration.oracle import contest
 

@@ -15,7 +15,7 @@ from sixport.calibration import (
     recalibrate,
     to_stored,
 )
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from tests.calibration.cases import fitted
 from tests.calibration.forward import SOL
 

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sixport.calibration import fit_calibration
+from sixport.core.flags import Flag
 from sixport.files.calibration import read_calibration, save_calibration
-from sixport.flags import Flag
 from tests.calibration.cases import assert_sound, fitted
 from tests.calibration.forward import SOL, Rig, anywhere, cable, delayed, junk_box
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from sixport.capture import Capture
-from sixport.coverage import radius_95
-from sixport.errors import SixportError
-from sixport.flags import Flag, flag_names
-from sixport.reflection import Reflection
-from sixport.sweep import Sweep
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag, flag_names
+from sixport.core.reflection import Reflection
+from sixport.core.sweep import Sweep
+from sixport.core.uncertainty import radius_95
 
 
 @pytest.mark.parametrize("log", [False, True])

@@ -1,7 +1,7 @@
 import pytest
 
-from sixport.errors import SixportError
-from sixport.units import format_frequency, parse_frequency, parse_number
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency, parse_frequency, parse_number
 
 
 @pytest.mark.parametrize(

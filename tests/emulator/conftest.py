@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.instrument.image import image_path, read_image
 from tests.emulator.bench import PATIENCE_S, Bench, flashed_image
 

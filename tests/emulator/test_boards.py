@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sixport.sweep import Sweep
+from sixport.core.sweep import Sweep
 from tests.firmware.emulated import configured, interpreter, limit_us, period_us, terminal
 
 SWEEP = Sweep.between(2.1e9, 2.9e9, 3, dark=True)

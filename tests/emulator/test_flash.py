@@ -2,13 +2,14 @@
 
 import pytest
 
-from sixport.errors import LinkError, SixportError
-from sixport.instrument import connect, payload
-from sixport.instrument.flash import flash_over
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.sweep import Sweep
+from sixport.instrument import connect
+from sixport.instrument.flash import payload
+from sixport.instrument.flash.flash import flash_over
 from sixport.instrument.link import Link
 from sixport.instrument.ports import open_port
 from sixport.instrument.settings import read_configuration
-from sixport.sweep import Sweep
 from sixport_fw import proof
 from tests.emulator.bench import PATIENCE_S
 from tests.firmware.emulated import Terminal

@@ -8,12 +8,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from sixport.core.sweep import Sweep
 from sixport.instrument import connect
+from sixport.instrument.flash.repl import RawRepl
 from sixport.instrument.instrument import attach
 from sixport.instrument.link import Link
 from sixport.instrument.ports import open_port
-from sixport.instrument.repl import RawRepl
-from sixport.sweep import Sweep
 from tests.emulator.bench import PATIENCE_S
 from tests.instrument.faults import Fault, FaultyPort, seeded_serials
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from rp2040py.peripherals.adc import CS, CS_EN, CS_ERR_STICKY, CS_START_MANY, RPADC
 
-from sixport.sweep import Sweep
+from sixport.core.sweep import Sweep
 from sixport_fw import boards, wire
 from tests.firmware import emulated
 from tests.firmware.emulated import SPEED_TARGETS, limit_us, terminal, timed_capture

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import pyvisa
 
-from sixport.sweep import Sweep
+from sixport.core.sweep import Sweep
 from tests.emulator.bench import PATIENCE_S
 from tests.firmware.emulated import Terminal, terminal
 

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.sweep import Sweep
 from sixport.files.archive import read_archive, render_archive
 from sixport.files.calibration import read_calibration, render_calibration, save_calibration
-from sixport.guide import calibrate
-from sixport.sweep import Sweep
+from sixport.modes.calibrate.scripted import calibrate
 from tests.files.samples import CAPTURE, saved
 from tests.files.test_touchstone import LeavesAMark
-from tests.guide.bench import FastInstrument
+from tests.modes.bench import FastInstrument
 
 
 @pytest.fixture(scope="module")

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sixport.capture import Capture
-from sixport.errors import SixportError
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.limits import MAX_POINTS, MAX_TEXT_BYTES
 from sixport.files.capture import read_capture, render_capture, warnings_of
-from sixport.flags import Flag
-from sixport.limits import MAX_POINTS, MAX_TEXT_BYTES
 from tests.files.samples import CAPTURE, ENCODINGS, decimal_commas, saved
 
 COMMENT, HEADER, *ROWS = CAPTURE.splitlines()

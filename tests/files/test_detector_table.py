@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.detector_table import read_detector_table
 from tests.files.samples import ENCODINGS, decimal_commas, saved
 

@@ -14,7 +14,7 @@ from sixport.files.calibration import read_calibration
 from sixport.files.capture import read_capture
 from sixport.files.kit import read_kit
 from sixport.files.touchstone import read_touchstone
-from sixport.guide import refit
+from sixport.modes.calibrate.fitting import refit
 
 V1 = Path(__file__).parents[1] / "fixtures" / "v1"
 SOLVED = {

@@ -4,11 +4,11 @@ import skrf
 from numpy.testing import assert_allclose, assert_array_equal
 from skrf.media import DefinedGammaZ0
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.kit import IDEAL_KIT, read_kit
 from sixport.files.standards import standard_from_file
 from sixport.files.touchstone import render_touchstone
-from sixport.reflection import Reflection
 from tests.files.samples import ENCODINGS, saved
 
 HERTZ = np.linspace(0.4e9, 4.4e9, 11)

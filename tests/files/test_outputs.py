@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.atomic import write_files
 
 

@@ -12,16 +12,16 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from skrf.io.touchstone import Touchstone
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.reflection import Reflection
 from sixport.files.touchstone import (
     read_network,
     read_touchstone,
     render_network,
     render_touchstone,
 )
-from sixport.flags import Flag
-from sixport.methods.traces import renormalize
-from sixport.reflection import Reflection
+from sixport.traces.operations import renormalize
 from tests.files.samples import ENCODINGS, decimal_commas, saved
 
 HERTZ = np.array([433.92e6, 2**31, 4.4e9])

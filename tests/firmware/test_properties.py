@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sixport_fw
-from sixport import limits
-from sixport.flags import Flag
+from sixport.core import limits
+from sixport.core.flags import Flag
 from sixport_fw import boards, config, scpi, wire
 from sixport_fw.commands import COMMANDS
 from tests.firmware.fakes import Board, Store

@@ -69,10 +69,10 @@ def user(launch):
 @pytest.fixture(scope="session")
 def stored_calibration(tmp_path_factory):
     """A file for the board behind the port "sim", every 10 MHz from 700 to 1150 MHz."""
+    from sixport.core.sweep import Sweep
     from sixport.files.calibration import save_calibration
-    from sixport.guide import calibrate
     from sixport.instrument import connect
-    from sixport.sweep import Sweep
+    from sixport.modes.calibrate.scripted import calibrate
 
     path = tmp_path_factory.mktemp("calibration") / "bench.cal"
     with connect("sim") as instrument:

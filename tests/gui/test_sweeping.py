@@ -12,10 +12,10 @@ from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from sixport.flags import Flag
+from sixport.core.flags import Flag
 from sixport.gui.charts.quantities import GROUP_DELAY, IMPEDANCE, PHASE, RETURN_LOSS, VSWR
+from sixport.gui.live.bands import BANDS_MHZ, band_hz, sweep_for
 from sixport.gui.settings import SOURCE_RANGE_HZ
-from sixport.live.bands import BANDS_MHZ, band_hz, sweep_for
 
 
 def colour_at(chart, x, y):

@@ -11,7 +11,7 @@ import pytest
 
 from sixport.files.calibration import read_calibration
 from sixport.virtual import VirtualInstrument
-from tests.guide.bench import GOOD, PORT, STANDARDS, UNKNOWN, error_of
+from tests.modes.bench import GOOD, PORT, STANDARDS, UNKNOWN, error_of
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from hardware.generate import ROOT
 from hardware.simulation import chain, choice, export, modules, rf, spice
 from hardware.source import values
 from hardware.source.modules import BAND_HZ as MODULES_BAND_HZ
+from sixport.core.sweep import Sweep
 from sixport.design.error import Response, chart_points, expected_error
 from sixport.files.touchstone import read_network
-from sixport.sweep import Sweep
 from sixport.virtual import VirtualInstrument
 
 BAND_HZ = np.linspace(*values.BAND_HZ, 41)

@@ -1,7 +1,7 @@
 import pytest
 from serial.tools import list_ports
 
-from sixport.instrument import bootsel
+from sixport.instrument.flash import bootsel
 from tests.instrument.faults import seeded_serials
 
 

@@ -10,11 +10,11 @@ from unittest import mock
 import numpy as np
 from serial import SerialException
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.sweep import Sweep
 from sixport.instrument import session
 from sixport.instrument.instrument import attach
 from sixport.instrument.ports import POLL_S
-from sixport.sweep import Sweep
 from sixport.virtual import VirtualInstrument
 from sixport_fw import wire
 

@@ -5,13 +5,13 @@ import time
 import numpy as np
 import pytest
 
-from sixport.errors import LinkError, SixportError
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.flags import Flag
+from sixport.core.sweep import Sweep
 from sixport.files.capture import read_capture
-from sixport.flags import Flag
 from sixport.instrument import connect, link
 from sixport.instrument.instrument import attach
 from sixport.instrument.settings import change_configuration
-from sixport.sweep import Sweep
 from sixport.virtual import VirtualInstrument
 from tests.instrument.faults import FaultyPort
 

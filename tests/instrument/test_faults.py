@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from sixport.errors import LinkError
+from sixport.core.errors import LinkError
+from sixport.core.sweep import Sweep
 from sixport.instrument.instrument import attach
 from sixport.instrument.ports import POLL_S
-from sixport.sweep import Sweep
 from sixport.virtual import VirtualInstrument
 from sixport_fw import wire
 from tests.instrument.fakes import ScriptedPort, SlowBoard

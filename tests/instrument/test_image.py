@@ -12,8 +12,9 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
-from sixport.errors import LinkError, SixportError
-from sixport.instrument import bootsel, discovery, flash, image
+from sixport.core.errors import LinkError, SixportError
+from sixport.instrument import discovery, image
+from sixport.instrument.flash import bootsel, flash
 from sixport_fw.boards import BOARDS
 from tests.instrument.fakes import MicroPython, ScriptedPort, usb_port
 

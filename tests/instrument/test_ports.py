@@ -11,7 +11,7 @@ from unittest import mock
 import pytest
 import serial
 
-from sixport.errors import LinkError, SixportError
+from sixport.core.errors import LinkError, SixportError
 from sixport.instrument import connect, ports
 from sixport.instrument.discovery import find_boards
 from sixport.instrument.instrument import attach

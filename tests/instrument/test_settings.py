@@ -1,6 +1,7 @@
 import pytest
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.sweep import Sweep
 from sixport.instrument import connect
 from sixport.instrument.settings import (
     change_configuration,
@@ -8,7 +9,6 @@ from sixport.instrument.settings import (
     parse_settings,
     read_configuration,
 )
-from sixport.sweep import Sweep
 
 
 @pytest.fixture

@@ -35,7 +35,7 @@ def python(site, folder, *words):
 
 def test_it_carries_the_firmware_and_the_kit(site, tmp_path):
     script = (
-        "import sixport_fw; from sixport.bundled import bundled; "
+        "import sixport_fw; from sixport.core.bundled import bundled; "
         "print(sixport_fw.__file__); print(bundled('firmware/main.py'))"
     )
     package, main = map(Path, python(site, tmp_path, "-c", script).splitlines())

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from packaging.requirements import Requirement
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.instrument.image import image_path, read_image
 from tests.emulator.bench import Bench
 from tests.firmware import emulated

@@ -9,11 +9,11 @@ import numpy as np
 from hardware.simulation import modules, rf
 from hardware.source import modules as module_values
 from sixport.calibration import Connection, fit_calibration
-from sixport.errors import SixportError
+from sixport.calibration.loads import suggest_loads
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.files.kit import as_kit
-from sixport.guide.loads import suggest_loads
-from sixport.reflection import Reflection
-from sixport.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.virtual import builds, reference
 from sixport.virtual.networks import tabulated
 from sixport.virtual.port import Options

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import sixport.virtual
-from sixport.bundled import bundled
-from sixport.errors import LinkError, SixportError
+from sixport.core.bundled import bundled
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.sweep import Sweep
 from sixport.files.capture import read_capture
 from sixport.instrument import connect
-from sixport.sweep import Sweep
 from sixport.virtual import VirtualInstrument
 from sixport.virtual.adc import WIDE_CODES, corrected_volts
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import skrf
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.touchstone import render_touchstone
-from sixport.reflection import Reflection
 from sixport.virtual import VirtualInstrument
 from sixport.virtual.examples import EXAMPLES
 

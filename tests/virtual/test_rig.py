@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from hardware.simulation import chain
-from sixport.flags import Flag
-from sixport.sweep import Sweep
+from sixport.core.flags import Flag
+from sixport.core.sweep import Sweep
 from sixport.virtual import junctions
 from sixport.virtual.port import parse_port
 from sixport.virtual.rig import Rig

@@ -8,7 +8,7 @@ import pytest
 
 import sixport
 import sixport_fw
-from sixport.instrument import payload
+from sixport.instrument.flash import payload
 from sixport.instrument.instrument import attach
 from sixport_fw import proof, wire
 from tests.firmware.fakes import frames_of

@@ -7,15 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arguments import checked
-from sixport.arrays import Bools, Complexes, Floats, Ints
-from sixport.calibration.batch import abs2, chunks, dot
 from sixport.calibration.constants import PROBES, Constants
 from sixport.calibration.inputs import Connection, Detector, MirrorHint
 from sixport.calibration.interpolate import Interpolator
-from sixport.calibration.law import DetectorLaw
-from sixport.calibration.noise import Noise
-from sixport.calibration.readings import Readings, match_frequencies, stated_number, stated_sampling
 from sixport.calibration.solve import (
     Judged,
     Points,
@@ -25,13 +19,19 @@ from sixport.calibration.solve import (
     solve_points,
     usable_readings,
 )
-from sixport.capture import Capture
-from sixport.coverage import radius_95
-from sixport.errors import SixportError
-from sixport.flags import Flag
-from sixport.reflection import Reflection
-from sixport.sweep import SOURCE_STEPS_DBM, Sweep
-from sixport.units import format_frequency
+from sixport.core.arguments import checked
+from sixport.core.arrays import Bools, Complexes, Floats, Ints
+from sixport.core.batch import abs2, chunks, dot
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.reflection import Reflection
+from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
+from sixport.core.uncertainty import radius_95
+from sixport.core.units import format_frequency
+from sixport.detectors.law import DetectorLaw
+from sixport.detectors.noise import Noise
+from sixport.detectors.readings import Readings, match_frequencies, stated_number, stated_sampling
 
 SIMULATED = "Simulated data, from the virtual instrument."
 _MOST_UNCOVERED = 0.2

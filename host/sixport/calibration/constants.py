@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Bools, Complexes, Floats, Ints
-from sixport.calibration.batch import Rows, abs2, chunks, dot
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.locate import linearise
+from sixport.core.arrays import Bools, Complexes, Floats, Ints
+from sixport.core.batch import Rows, abs2, chunks, dot
 
 PROBES = np.concatenate(
     [0.4 * np.exp(2j * np.pi * (np.arange(3) + 0.25) / 3), 0.8 * np.exp(2j * np.pi * np.arange(5) / 5)]

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
-from sixport.capture import DETECTORS, Capture
-from sixport.errors import SixportError
-from sixport.units import format_frequency
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency
 
 DETECTOR_KINDS = ("log", "diode", "power")
 NOMINAL_SLOPE_V_PER_DB = -0.025

@@ -9,8 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from sixport.arrays import Bools, Complexes, Floats
-from sixport.calibration.batch import Rows, abs2
+from sixport.core.arrays import Bools, Complexes, Floats
+from sixport.core.batch import Rows, abs2
 
 CONSTANTS = 12
 FREE_CONSTANTS = 11

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
-from sixport.calibration.batch import abs2, dot
 from sixport.calibration.junction import Junction
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.batch import abs2, dot
 
 FARTHEST = 50.0
 """No |Γ| is followed beyond this. It only keeps the arithmetic finite on nonsense."""

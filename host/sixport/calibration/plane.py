@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
-from sixport.calibration import checks
-from sixport.calibration.batch import gram
 from sixport.calibration.calibration import Calibration, simulation_note
+from sixport.calibration.checks import captures as checks
 from sixport.calibration.constants import WEAK, Constants, chart_metric, one_chart, rms_error
-from sixport.calibration.fit import exactness_note
+from sixport.calibration.fit.joint import Stated
+from sixport.calibration.fit.stages import exactness_note
 from sixport.calibration.inputs import Connection
-from sixport.calibration.joint import Stated
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.solve import Points, judge
-from sixport.coverage import radius_95
-from sixport.errors import SixportError
-from sixport.flags import Flag
-from sixport.reflection import Reflection
-from sixport.units import format_frequency
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.batch import gram
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.reflection import Reflection
+from sixport.core.uncertainty import radius_95
+from sixport.core.units import format_frequency
 
 _LONGEST_DELAY_S = 1e-5
 _MARGIN = 1.5

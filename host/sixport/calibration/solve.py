@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Bools, Complexes, Floats, Ints
-from sixport.calibration.batch import Rows, abs2, chunks, dot, gram, running_mean
-from sixport.calibration.budget import law_errors
 from sixport.calibration.constants import WEAK, Constants, through_constants
+from sixport.calibration.fit.budget import law_errors
+from sixport.calibration.fit.search import DECISIVE, worst_cost
 from sixport.calibration.junction import Junction
-from sixport.calibration.law import DetectorLaw
 from sixport.calibration.locate import linearise, polish, rough_roots
-from sixport.calibration.noise import Noise, excess_shapes, merge
-from sixport.calibration.readings import SPOILT, Readings, readings_of
-from sixport.calibration.search import DECISIVE, worst_cost
-from sixport.capture import Capture
-from sixport.coverage import radius_95
-from sixport.flags import Flag
+from sixport.core.arrays import Bools, Complexes, Floats, Ints
+from sixport.core.batch import Rows, abs2, chunks, dot, gram, running_mean
+from sixport.core.capture import Capture
+from sixport.core.flags import Flag
+from sixport.core.uncertainty import radius_95
+from sixport.detectors.law import DetectorLaw
+from sixport.detectors.noise import Noise, excess_shapes, merge
+from sixport.detectors.readings import SPOILT, Readings, readings_of
 
 MISFIT = 20.0
 """χ² of the one spare equation that is flagged. Noise alone passes it once in 100,000 points."""

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sixport.arrays import frequency_axis, shaped
 from sixport.calibration.calibration import Calibration, Options
 from sixport.calibration.constants import Constants
 from sixport.calibration.inputs import Connection, DetectorTable, MirrorHint
 from sixport.calibration.junction import CONSTANTS, Junction
-from sixport.calibration.law import EXTRAS, DetectorLaw
-from sixport.calibration.noise import Noise
-from sixport.calibration.nominal import check_detector
-from sixport.capture import DETECTORS, Capture
-from sixport.errors import SixportError
+from sixport.core.arrays import frequency_axis, shaped
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.errors import SixportError
+from sixport.detectors.law import EXTRAS, DetectorLaw
+from sixport.detectors.noise import Noise
+from sixport.detectors.nominal import check_detector
 
 Arrays = Mapping[str, NDArray[Any]]
 _CAPTURE = ("frequency_hz", "source_dbm", "volts", "sigma_v", "dark_v", "flags")

@@ -10,21 +10,16 @@ from sixport.calibration import NOMINAL_SLOPE_V_PER_DB, Calibration, MirrorError
 from sixport.cli.console import progress_bar, warn
 from sixport.cli.guided import talk_through
 from sixport.cli.results import check_not_input
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.sweep import Sweep
+from sixport.core.units import format_frequency, parse_frequency
 from sixport.files.atomic import check_writable, write_files
 from sixport.files.calibration import read_calibration, render_calibration
-from sixport.guide import (
-    Guide,
-    calibrate_folder,
-    calibration_report,
-    recalibrate_folder,
-    refit,
-    sweep_within,
-)
-from sixport.guide.fitting import about
 from sixport.instrument import connect
-from sixport.sweep import Sweep
-from sixport.units import format_frequency, parse_frequency
+from sixport.modes.calibrate.fitting import about, calibrate_folder, recalibrate_folder, refit
+from sixport.modes.calibrate.guide import Guide
+from sixport.modes.calibrate.report import calibration_report
+from sixport.modes.reflection.measuring import sweep_within
 
 _PICTURES = (".png", ".svg")
 _FOR_A_SWEEP = ("port", "start", "stop", "points", "samples", "settle_us", "loads")
@@ -164,7 +159,7 @@ def _from_saved(request: Request, source: Path) -> Calibration:
 def _conclude(calibration: Calibration, target: Path, plots: tuple[Path, ...]) -> None:
     contents = {target: render_calibration(calibration)}
     if plots:
-        from sixport.plots.calibration import calibration_figure
+        from sixport.modes.calibrate.plot import calibration_figure
         from sixport.plots.style import render
 
         contents |= {plot: render(calibration_figure(calibration), plot.suffix) for plot in plots}

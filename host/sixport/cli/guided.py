@@ -8,9 +8,10 @@ import click
 
 from sixport.calibration import Calibration, MirrorError, MirrorHint
 from sixport.cli.console import progress_bar, warn
-from sixport.errors import SixportError
-from sixport.guide import Guide, Step, WrongConnection
-from sixport.units import format_frequency
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency
+from sixport.guide.steps import Step
+from sixport.modes.calibrate.guide import Guide, WrongConnection
 
 _DONE = "done"
 

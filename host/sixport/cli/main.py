@@ -12,8 +12,8 @@ import click
 from sixport.cli import commands
 from sixport.cli.options import REMARK
 from sixport.cli.spelling import spell_what_cannot_be_encoded
-from sixport.errors import SixportError
-from sixport.signals import ending_signals
+from sixport.core.errors import SixportError
+from sixport.core.signals import ending_signals
 
 _UNIT_APART = re.compile(r"(?<!\S)([\d.,]+) ([kmg]?hz|[kmg])(?!\S)", re.IGNORECASE)
 

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 import click
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_POINTS, MAX_SAMPLES
+from sixport.core.units import parse_frequency, parse_number
 from sixport.files.atomic import check_writable
-from sixport.limits import MAX_POINTS, MAX_SAMPLES
-from sixport.units import parse_frequency, parse_number
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

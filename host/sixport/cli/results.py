@@ -9,11 +9,11 @@ import click
 
 from sixport.cli.options import NUMBER, PATH, Command
 from sixport.cli.reporting import conclude
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 
 if TYPE_CHECKING:
     from sixport.calibration import Calibration
-    from sixport.reflection import Reflection
+    from sixport.core.reflection import Reflection
 
 RESULT_ENDINGS = (".s1p", ".csv", ".png", ".svg")
 
@@ -59,7 +59,7 @@ def its_warnings(path: Path, calibration: "Calibration") -> list[str]:
 
 
 def deliver(result: "Reflection", outputs: tuple[Path, ...], warnings: Iterable[str] = ()) -> None:
-    from sixport.methods.summary import summary
+    from sixport.modes.reflection.report import summary
     from sixport.save import save_reflection
 
     report = summary(result)

@@ -5,7 +5,7 @@ import skrf
 from skrf.circuit import Circuit
 from skrf.media import DefinedGammaZ0
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.design.taps import Propagation, TapLayout
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 
 _DB_PER_NEPER = 20 / np.log(10)
 

@@ -10,10 +10,10 @@ from scipy.constants import speed_of_light
 from scipy.optimize import brentq
 from skrf.media import MLine
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.errors import SixportError
+from sixport.core.units import parse_number
 from sixport.design.taps import Propagation
-from sixport.errors import SixportError
-from sixport.units import parse_number
 
 SUBSTRATES = {"fr4": (4.4, 0.02), "ro4350b": (3.66, 0.004)}
 """Typical relative permittivity and loss tangent."""

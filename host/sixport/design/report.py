@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency
 from sixport.design.circuit import tapped_line
 from sixport.design.error import Response, expected_error, worst_error
 from sixport.design.lines import Line
 from sixport.design.taps import TapLayout, find_taps
-from sixport.errors import SixportError
-from sixport.units import format_frequency
 
 GOOD_ERROR = 0.015
 """The reference board's target, by which any junction's useful band is judged."""

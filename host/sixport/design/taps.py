@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.design.error import Response, chart_points, rms_error, worst_error
 
 Propagation = Callable[[Floats], Complexes]

@@ -13,10 +13,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_CALIBRATION_BYTES
 from sixport.files.atomic import StrPath
 from sixport.files.text import check_version, open_input
-from sixport.limits import MAX_CALIBRATION_BYTES
 
 MAX_SWELLING = 50
 """Readings hardly pack, so ours are stored unpacked. This allows for an archive that was zipped again."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 
 StrPath = str | os.PathLike[str]
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sixport.calibration import Calibration, from_stored, to_stored
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.archive import read_archive, render_archive
 from sixport.files.atomic import StrPath, write_files
 

@@ -5,17 +5,17 @@ from itertools import islice
 
 import numpy as np
 
-from sixport.arrays import Bools, Floats, Ints
-from sixport.capture import DETECTORS, Capture
-from sixport.errors import SixportError
+from sixport.core.arrays import Bools, Floats, Ints
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.errors import SixportError
+from sixport.core.flags import flag_names
+from sixport.core.limits import MAX_LEVELS, MAX_POINTS
+from sixport.core.units import format_frequency
 from sixport.files.atomic import StrPath, write_outputs
 from sixport.files.flag_text import parse_flags
 from sixport.files.numbers import number_text, rising_rows
 from sixport.files.table import FREQUENCY, VOLTS, Column, Numerals, Table, read_table, render_table
 from sixport.files.text import one_line, quoted
-from sixport.flags import flag_names
-from sixport.limits import MAX_LEVELS, MAX_POINTS
-from sixport.units import format_frequency
 
 FORM = ("capture", 1)
 

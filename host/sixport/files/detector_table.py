@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from sixport.arrays import Floats
 from sixport.calibration import DetectorTable
-from sixport.capture import DETECTORS
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats
+from sixport.core.capture import DETECTORS
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_POINTS
 from sixport.files.atomic import StrPath
 from sixport.files.numbers import rising_rows
 from sixport.files.table import VOLTS, Column, Table, read_table
-from sixport.limits import MAX_POINTS
 
 FORM = ("detector table", 1)
 

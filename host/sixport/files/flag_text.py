@@ -2,9 +2,9 @@
 
 import re
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
 from sixport.files.text import quoted
-from sixport.flags import Flag
 
 
 def parse_flags(text: str, where: str) -> int:

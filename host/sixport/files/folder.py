@@ -5,14 +5,14 @@ from collections.abc import Collection
 from pathlib import Path
 
 from sixport.calibration import Connection
-from sixport.capture import Capture
-from sixport.errors import SixportError
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_CONNECTIONS
 from sixport.files.atomic import StrPath
 from sixport.files.capture import read_capture, warnings_of
 from sixport.files.kit import BASIC, Kit
 from sixport.files.standards import standard_from_file
 from sixport.files.text import one_line
-from sixport.limits import MAX_CONNECTIONS
 
 MAX_READINGS = 2**22
 """Frequencies × source levels, over all connections. The calibration's file then stays within its limit."""

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from sixport.arrays import Floats
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_CONNECTIONS
+from sixport.core.reflection import Reflection
 from sixport.files.atomic import StrPath
 from sixport.files.kit_entry import Entry, Standard
 from sixport.files.standards import Circuit, Known, tabulated
 from sixport.files.text import check_version, one_line, quoted
 from sixport.files.toml_text import read_toml
-from sixport.limits import MAX_CONNECTIONS
-from sixport.reflection import Reflection
 
 VERSION = 1
 KIT_NOTE = "Kit: "

@@ -9,13 +9,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from sixport.arrays import Floats
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.core.units import parse_frequency, parse_number
 from sixport.files.standards import Circuit
 from sixport.files.text import one_line, quoted
 from sixport.files.touchstone import read_touchstone
-from sixport.reflection import Reflection
-from sixport.units import parse_frequency, parse_number
 
 _RANGES = {
     "delay_ps": (-1e3, 1e6),

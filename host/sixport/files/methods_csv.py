@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from sixport.core.flags import flag_names
+from sixport.core.reflection import Reflection, loss_db_of
 from sixport.files.table import notes_column, render_table
-from sixport.flags import flag_names
-from sixport.methods.cable import Cable
-from sixport.methods.reading import derive
-from sixport.methods.slotted import SlottedLine
-from sixport.methods.slotted_text import notes_of
-from sixport.methods.tdr import FaultProfile, metres_text
-from sixport.methods.traces import difference
-from sixport.methods.twoport import TwoPort
-from sixport.reflection import Reflection, loss_db_of
+from sixport.modes.cable.solve import Cable
+from sixport.modes.slotted.report import notes_of
+from sixport.modes.slotted.solve import SlottedLine
+from sixport.modes.tdr.solve import FaultProfile, metres_text
+from sixport.modes.twoport.solve import TwoPort
+from sixport.traces.operations import difference
+from sixport.traces.quantities import derive
 
 Columns = dict[str, Iterable[object]]
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from sixport.arrays import Floats, Ints
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats, Ints
+from sixport.core.errors import SixportError
 from sixport.files.text import quoted
 
 _ENOUGH_DECIMALS = 7

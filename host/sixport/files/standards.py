@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from sixport.arrays import Complexes, Floats
-from sixport.errors import SixportError
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.atomic import StrPath
 from sixport.files.touchstone import read_touchstone
-from sixport.methods.traces import resample
-from sixport.reflection import Reflection
+from sixport.traces.operations import resample
 
 Known = tuple[Complexes, Floats | None]
 """Γ (F,), and the radius (F,) that holds the true value 95 times in 100 where one is stated."""

@@ -10,8 +10,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Floats
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats
+from sixport.core.errors import SixportError
 from sixport.files.atomic import StrPath
 from sixport.files.numbers import (
     check_last_cell,

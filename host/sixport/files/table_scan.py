@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.atomic import StrPath
 from sixport.files.numbers import looks_like_number
 from sixport.files.text import quoted

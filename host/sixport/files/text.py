@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_LEVELS, MAX_POINTS, MAX_TEXT_BYTES
 from sixport.files.atomic import StrPath
-from sixport.limits import MAX_LEVELS, MAX_POINTS, MAX_TEXT_BYTES
 
 MAX_LINES = 2 * MAX_POINTS * (MAX_LEVELS + 1)
 MAX_LINE_LENGTH = 2**16

@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.atomic import StrPath
 from sixport.files.text import one_line, read_text
 

@@ -9,7 +9,7 @@ from types import TracebackType
 from PySide6.QtCore import QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.gui.settings import Settings, read_settings, write_settings
 from sixport.gui.window import Window
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from sixport.arrays import Floats, Progress
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats, Progress
+from sixport.core.errors import SixportError
 from sixport.files.calibration import read_calibration
+from sixport.gui.live.frames import Correction
+from sixport.gui.live.practice import Faults, quick_calibration
 from sixport.gui.worker import Job, Worker
-from sixport.live.frames import Correction
-from sixport.live.practice import Faults, quick_calibration
-from sixport.scalar_guide import read_normalisation
+from sixport.modes.scalar.guide import read_normalisation
 from sixport.virtual import VirtualInstrument
 
 

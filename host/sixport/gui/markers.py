@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Floats
+from sixport.core.arrays import Floats
+from sixport.gui.live.points import Result, best_match, nearest
 from sixport.gui.settings import MOST_MARKERS, Settings
-from sixport.live.points import Result, best_match, nearest
 
 BEST, DELTA = "Best", "Δ"
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.atomic import write_files
+from sixport.gui.live.traces import SCALAR_FORMATS, VECTOR_FORMATS, export
 from sixport.gui.session import Session
-from sixport.live.traces import SCALAR_FORMATS, VECTOR_FORMATS, export
-from sixport.reflection import Reflection
 
 
 def export_trace(parent: QWidget, session: Session) -> None:

@@ -7,27 +7,27 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from sixport.arrays import Floats, Progress
 from sixport.calibration import Calibration
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats, Progress
+from sixport.core.errors import SixportError
+from sixport.core.sweep import Sweep
 from sixport.gui.calibrator import Calibrator
+from sixport.gui.live import practice
+from sixport.gui.live.bands import band_hz, sweep_for
+from sixport.gui.live.coverage import coverage
+from sixport.gui.live.frames import Correction, Frame, Plan, plan_sweep
+from sixport.gui.live.lifeline import Lifeline
+from sixport.gui.live.points import Result
+from sixport.gui.live.practice import PERFECT_PARTS, Faults
+from sixport.gui.live.traces import Traces
 from sixport.gui.markers import Markers, Placed
 from sixport.gui.notices import Notice, sentence
 from sixport.gui.settings import MOST_POINTS, Settings
 from sixport.gui.worker import Job, Worker
-from sixport.guide.measuring import other_instrument
 from sixport.instrument import Instrument
 from sixport.instrument.ports import is_virtual
-from sixport.live import practice
-from sixport.live.bands import band_hz, sweep_for
-from sixport.live.coverage import coverage
-from sixport.live.frames import Correction, Frame, Plan, plan_sweep
-from sixport.live.lifeline import Lifeline
-from sixport.live.points import Result
-from sixport.live.practice import PERFECT_PARTS, Faults
-from sixport.live.traces import Traces
-from sixport.methods.limits import Limit, parse_limit
-from sixport.sweep import Sweep
+from sixport.modes.reflection.measuring import other_instrument
+from sixport.traces.limit_lines import Limit, parse_limit
 from sixport.virtual import VirtualInstrument
 from sixport.virtual.loads import as_network
 from sixport.virtual.port import parse_port

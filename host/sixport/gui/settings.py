@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.atomic import write_files
 from sixport.files.text import check_version, read_text
-from sixport.live.bands import BANDS_MHZ
-from sixport.methods.bandpass import WINDOWS
+from sixport.gui.live.bands import BANDS_MHZ
+from sixport.modes.tdr.bandpass import WINDOWS
 
 VERSION = 1
 MOST_POINTS = 10_001

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency, parse_frequency
 from sixport.gui.settings import SOURCE_RANGE_HZ
-from sixport.units import format_frequency, parse_frequency
 
 
 def set_tone(widget: QWidget, tone: str) -> None:

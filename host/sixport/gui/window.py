@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from sixport.gui.charts.quantities import GROUP_DELAY, IMPEDANCE, INSERTION_LOSS, PHASE, RETURN_LOSS, VSWR
+from sixport.gui.live.report import Report, report_on
 from sixport.gui.panels.calibration import CalibrationPanel
 from sixport.gui.panels.instrument import InstrumentPanel
 from sixport.gui.panels.limit import LimitPanel
@@ -38,7 +39,6 @@ from sixport.gui.views.sweeps import SweepView
 from sixport.gui.wizard.dialog import Wizard
 from sixport.gui.wizard.report import ReportDialog
 from sixport.gui.worker import Job
-from sixport.live.report import Report, report_on
 
 
 class Window(QMainWindow):

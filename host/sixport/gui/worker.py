@@ -11,12 +11,12 @@ from typing import Any
 
 from PySide6.QtCore import QThread, Signal
 
-from sixport.arrays import Progress
-from sixport.capture import Capture
-from sixport.errors import LinkError, SixportError
+from sixport.core.arrays import Progress
+from sixport.core.capture import Capture
+from sixport.core.errors import LinkError, SixportError
+from sixport.gui.live.frames import Frame, Plan, solve_frame
+from sixport.gui.live.lifeline import Lifeline
 from sixport.instrument import Instrument
-from sixport.live.frames import Frame, Plan, solve_frame
-from sixport.live.lifeline import Lifeline
 
 RETRY_S = 1.0
 """Between looks for an absent board, and between checks that an idle one is still there."""

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from sixport.arrays import Complexes, Floats
+from sixport.calibration.loads import suggest_loads
+from sixport.core.arrays import Complexes, Floats
 from sixport.files.kit import Kit
-from sixport.guide.loads import suggest_loads
 from sixport.instrument import Instrument
 
 if TYPE_CHECKING:

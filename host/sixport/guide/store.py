@@ -5,14 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sixport.arrays import Floats, same_grid
-from sixport.capture import Capture
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats, same_grid
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
 from sixport.files.atomic import SPARE_FILES, write_files
 from sixport.files.capture import read_capture, render_capture
 from sixport.files.folder import files_by_name
-from sixport.guide.measuring import board_of
-from sixport.methods.points import span_text
+from sixport.modes.reflection.measuring import board_of
+from sixport.traces.points import span_text
 
 _PLACE = "reference plane"
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from sixport.errors import LinkError
+from sixport.core.errors import LinkError
 from sixport.instrument.ports import close_port, open_port
 
 _RASPBERRY_PI, _ESPRESSIF = 0x2E8A, 0x303A

@@ -16,7 +16,7 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.files.atomic import write_files
 
 SITE = "https://micropython.org/resources/firmware"

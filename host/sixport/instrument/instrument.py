@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from sixport.arguments import checked
-from sixport.arrays import Floats, Progress
-from sixport.capture import DETECTORS, Capture
-from sixport.errors import LinkError, SixportError
-from sixport.flags import Flag
+from sixport.core.arguments import checked
+from sixport.core.arrays import Floats, Progress
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.flags import Flag
+from sixport.core.sweep import Sweep
 from sixport.instrument.discovery import find_port
 from sixport.instrument.link import Link
 from sixport.instrument.ports import POLL_S, Port, check_timeout, is_virtual, open_port
 from sixport.instrument.session import Identity, Refused, Session
 from sixport.instrument.sweeper import Sweeper, in_range, no_lock
-from sixport.sweep import Sweep
 from sixport_fw import wire
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from sixport.errors import LinkError
+from sixport.core.errors import LinkError
 from sixport.instrument.ports import POLL_S, Port, close_port
 
 Found = TypeVar("Found")

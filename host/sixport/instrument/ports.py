@@ -11,7 +11,7 @@ from typing import Protocol
 import serial
 from serial.urlhandler import protocol_socket
 
-from sixport.errors import LinkError, SixportError
+from sixport.core.errors import LinkError, SixportError
 
 BAUD = 115_200  # of the ESP32's UART; USB ignores it
 POLL_S = 0.05

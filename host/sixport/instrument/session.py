@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 
-from sixport.errors import LinkError, SixportError
+from sixport.core.errors import LinkError, SixportError
 from sixport.instrument.link import Link, NoAnswer, Pause
 from sixport_fw import wire
 

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.units import parse_frequency
 from sixport.instrument.instrument import Instrument
 from sixport.instrument.session import Refused
-from sixport.units import parse_frequency
 from sixport_fw import boards, config
 
 Configuration = dict[str, Any]

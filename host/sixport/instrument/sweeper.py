@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from sixport.arrays import Floats, Ints, Progress
-from sixport.capture import DETECTORS, Capture
-from sixport.errors import LinkError, SixportError
-from sixport.flags import flag_names
+from sixport.core.arrays import Floats, Ints, Progress
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.flags import flag_names
+from sixport.core.sweep import Sweep, dark_samples
+from sixport.core.units import format_frequency
 from sixport.instrument.session import Session
-from sixport.sweep import Sweep, dark_samples
-from sixport.units import format_frequency
 from sixport_fw import wire
 
 TUNING_TOLERANCE = 2e-6

@@ -9,10 +9,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
-from sixport.arrays import Bools, Complexes, Floats
-from sixport.methods.points import trusted
+from sixport.core.arrays import Bools, Complexes, Floats
+from sixport.core.reflection import Reflection, loss_db_of
 from sixport.plots.style import MUTED, TRACE, draw_trace, style_axes
-from sixport.reflection import Reflection, loss_db_of
+from sixport.traces.points import trusted
 
 DEEPEST_DB = 200.0
 """Where an infinite loss is drawn."""

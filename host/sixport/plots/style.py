@@ -20,8 +20,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from sixport.arrays import Bools, Floats
-from sixport.units import frequency_unit
+from sixport.core.arrays import Bools, Floats
+from sixport.core.units import frequency_unit
 
 INK, MUTED, GRID = "#1d2733", "#5f6b7a", "#dde2e8"
 COLOURS = ("#1663b5", "#d9750b", "#8246af", "#0f9b9b", "#b8377f", "#77752a")

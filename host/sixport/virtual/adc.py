@@ -6,7 +6,7 @@ successive-approximation converter, a code's width depends on which bit the next
 
 import numpy as np
 
-from sixport.arrays import Floats, Ints
+from sixport.core.arrays import Floats, Ints
 
 FULL_SCALE_V = 3.3
 NOISE_V = FULL_SCALE_V / 4096

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.virtual import junctions, reference
 from sixport.virtual.adc import Adc
 from sixport.virtual.detectors import Detectors, stock_detectors

@@ -8,8 +8,8 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from sixport.arrays import Floats, Ints
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats, Ints
+from sixport.core.errors import SixportError
 from sixport.virtual.adc import perfect_codes
 from sixport.virtual.adf4351 import TAIL_US, Adf4351
 from sixport.virtual.responses import Responses

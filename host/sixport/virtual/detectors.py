@@ -8,7 +8,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.virtual.source import ORDERS
 
 _SEGMENTS = 32

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.virtual.networks import LIGHT_M_PER_S, Network, joined, matrix, one_port
 
 EXAMPLES = (

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.arrays import Complexes
-from sixport.capture import Capture
-from sixport.errors import LinkError, SixportError
-from sixport.sweep import Sweep
+from sixport.core.arrays import Complexes
+from sixport.core.capture import Capture
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.sweep import Sweep
 from sixport.virtual.adf4351 import Adf4351
 from sixport.virtual.board import Board
 from sixport.virtual.loads import Load, as_network

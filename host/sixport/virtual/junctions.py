@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.virtual.networks import Network
 
 FOUR_PROBE_DESIGN_HZ = 1e9

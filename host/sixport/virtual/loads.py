@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
-from sixport.errors import SixportError
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.touchstone import read_network
-from sixport.methods.traces import renormalize
-from sixport.reflection import Reflection
+from sixport.traces.operations import renormalize
 from sixport.virtual.examples import EXAMPLES, example
 from sixport.virtual.networks import Network, matrix, tabulated
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import SAME_FREQUENCY, Complexes, Floats
-from sixport.errors import SixportError
-from sixport.units import format_frequency
+from sixport.core.arrays import SAME_FREQUENCY, Complexes, Floats
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency
 
 LIGHT_M_PER_S = 299_792_458.0
 

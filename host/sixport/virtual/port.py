@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from sixport.errors import SixportError
-from sixport.units import parse_number
+from sixport.core.errors import SixportError
+from sixport.core.units import parse_number
 from sixport.virtual.detectors import DETECTOR_NAMES
 
 FAULTS = (

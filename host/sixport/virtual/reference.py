@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats
-from sixport.bundled import bundled
+from sixport.core.arrays import Complexes, Floats
+from sixport.core.bundled import bundled
 from sixport.virtual.detectors import Detectors, DoublerLaw
 from sixport.virtual.loads import read_ports
 from sixport.virtual.networks import Network, tabulated

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from sixport.arrays import Complexes
+from sixport.core.arrays import Complexes
 from sixport.virtual.rig import Rig
 from sixport.virtual.source import MUTED
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats, Ints
-from sixport.capture import Capture
-from sixport.errors import SixportError
-from sixport.flags import Flag
-from sixport.sweep import SOURCE_STEPS_DBM, Sweep, dark_samples
-from sixport.units import format_frequency
+from sixport.core.arrays import Complexes, Floats, Ints
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep, dark_samples
+from sixport.core.units import format_frequency
 from sixport.virtual.adc import NOISE_V, corrected_volts
 from sixport.virtual.builds import Build, build, seeded
 from sixport.virtual.junctions import BRIDGE_COUPLING, BRIDGE_MATCH

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Complexes, Floats, Ints
+from sixport.core.arrays import Complexes, Floats, Ints
 from sixport.virtual.adf4351 import VCO_MAX_HZ, VCO_MIN_HZ
 
 ORDERS = np.array([1.0, 2.0, 3.0])

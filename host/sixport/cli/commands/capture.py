@@ -50,12 +50,12 @@ def command(
     """
     import numpy as np
 
+    from sixport.core.flags import flag_names
+    from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
+    from sixport.core.units import format_frequency
     from sixport.files.atomic import write_outputs
     from sixport.files.capture import render_capture
-    from sixport.flags import flag_names
     from sixport.instrument import connect
-    from sixport.sweep import SOURCE_STEPS_DBM, Sweep
-    from sixport.units import format_frequency
 
     if at and not log and start is stop is points is None:
         hertz = np.unique(at)

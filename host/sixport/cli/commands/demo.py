@@ -7,7 +7,7 @@ import click
 
 from sixport.cli.console import progress_bar, warn
 from sixport.cli.results import deliver
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 
 FOLDER = Path("sixport-demo")
 
@@ -21,13 +21,14 @@ def command() -> None:
     """
     import numpy as np
 
+    from sixport.core.sweep import Sweep
     from sixport.files.atomic import write_files
     from sixport.files.calibration import render_calibration
-    from sixport.guide import calibrate, measure
     from sixport.instrument import connect
-    from sixport.plots.calibration import calibration_figure
+    from sixport.modes.calibrate.plot import calibration_figure
+    from sixport.modes.calibrate.scripted import calibrate
+    from sixport.modes.reflection.measuring import measure
     from sixport.plots.style import render
-    from sixport.sweep import Sweep
 
     with connect("sim") as instrument:
         assert instrument.virtual

@@ -55,7 +55,7 @@ def command(
 
     from sixport.cli.results import check_not_input
     from sixport.design import lines, report
-    from sixport.design.junction_files import read_junction, save_report
+    from sixport.design.files import read_junction, save_report
 
     if junction is not None:
         check_not_input(outputs, junction)

@@ -25,7 +25,7 @@ def command(port: str | None, timeout: float, board: str | None) -> None:
     Example:
       sixport flash --board rp2040-zero
     """
-    from sixport.instrument.flash import flash
+    from sixport.instrument.flash.flash import flash
 
     with progress_bar("Flashing") as progress:
         flashed = flash(port, board, timeout=timeout, progress=progress)

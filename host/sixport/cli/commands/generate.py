@@ -7,7 +7,7 @@ from contextlib import suppress
 import click
 
 from sixport.cli.options import FREQUENCY, POSITIVE, level_option, port_options
-from sixport.units import format_frequency
+from sixport.core.units import format_frequency
 
 _CHECK_EVERY_S = 1.0
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from sixport.cli.options import PATH, port_options
-from sixport.errors import SixportError
-from sixport.signals import interruptions_noted
+from sixport.core.errors import SixportError
+from sixport.core.signals import interruptions_noted
 
 
 @click.command("gui")

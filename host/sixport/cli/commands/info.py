@@ -4,7 +4,7 @@ import textwrap
 import click
 
 from sixport.cli.options import port_options
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 
 _COLUMN = 20
 

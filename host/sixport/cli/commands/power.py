@@ -22,8 +22,8 @@ from sixport.cli.options import (
 from sixport.cli.results import check_not_input
 
 if TYPE_CHECKING:
-    from sixport.methods.power import PowerMeter
-    from sixport.power_log import Entry
+    from sixport.modes.power.files import Entry
+    from sixport.modes.power.meter import PowerMeter
 
 _SAVE_EVERY_S = 10.0
 
@@ -63,10 +63,10 @@ def command(
       sixport power --port sim --frequency 915M --count 3 -o power.csv
     """
     from sixport.files.calibration import read_calibration
-    from sixport.guide.fitting import as_detector
     from sixport.instrument import connect
-    from sixport.methods.power import PowerMeter
-    from sixport.power_log import readings
+    from sixport.modes.calibrate.fitting import as_detector
+    from sixport.modes.power.files import readings
+    from sixport.modes.power.meter import PowerMeter
 
     check_not_input(outputs, cal, detector)
     if cal and detector:
@@ -103,7 +103,7 @@ def command(
 
 def _log(meter: "PowerMeter", coming: Iterator["Entry"], outputs: tuple[Path, ...], simulated: bool) -> None:
     """Show each reading. Tables are saved as the run goes, and everything however it ends."""
-    from sixport.power_log import save_power_log
+    from sixport.modes.power.files import save_power_log
 
     entries: list[Entry] = []
     tables = [path for path in outputs if path.suffix.lower() == ".csv"]
@@ -123,8 +123,8 @@ def _log(meter: "PowerMeter", coming: Iterator["Entry"], outputs: tuple[Path, ..
 
 
 def _line(meter: "PowerMeter", entry: "Entry") -> str:
-    from sixport.flags import Flag, flag_names
-    from sixport.methods.digits import prefixed
+    from sixport.core.digits import prefixed
+    from sixport.core.flags import Flag, flag_names
 
     reading = entry.reading
     if reading.flags & Flag.NO_VALUE:

@@ -18,15 +18,15 @@ from sixport.cli.options import (
     span_options,
 )
 from sixport.cli.results import check_not_input
-from sixport.errors import SixportError
-from sixport.units import parse_number
+from sixport.core.errors import SixportError
+from sixport.core.units import parse_number
 
 if TYPE_CHECKING:
-    from sixport.capture import Capture
+    from sixport.core.capture import Capture
+    from sixport.core.sweep import Sweep
     from sixport.instrument import Instrument
-    from sixport.methods.bridge import Bridge
-    from sixport.methods.scalar import Normalisation
-    from sixport.sweep import Sweep
+    from sixport.modes.scalar.bridge import Bridge
+    from sixport.modes.scalar.solve import Normalisation
 
 _VIRTUAL_PAD_DB = 20.0
 _OFF = ("-", "0")
@@ -82,13 +82,13 @@ def command(
           --start 600M --stop 1.4G --points 101 -o filter.png
       sixport scalar --port sim:junction=bridge,dut=pad-30 --norm bridge -o pad.csv
     """
+    from sixport.core.sweep import Sweep
     from sixport.files.capture import read_capture
-    from sixport.guide.fitting import about
     from sixport.instrument import connect
-    from sixport.methods.scalar_text import scalar_summary
+    from sixport.modes.calibrate.fitting import about
+    from sixport.modes.scalar.guide import read_normalisation
+    from sixport.modes.scalar.report import scalar_summary
     from sixport.save import save_scalar
-    from sixport.scalar_guide import read_normalisation
-    from sixport.sweep import Sweep
 
     setup = {name: value for name, value in setup.items() if value is not None}
     stored = [norm / f"{name}.csv" for name in ("open", "short", "thru", "pad")]
@@ -132,9 +132,9 @@ def _check_bridge(instrument: "Instrument") -> None:
 def _normalise(
     instrument: "Instrument", folder: Path, sweep: "Sweep", pad_db: float | None = None, **described: Any
 ) -> "Normalisation":
-    from sixport.methods.bridge import Bridge
-    from sixport.methods.scalar_checks import StandardError
-    from sixport.scalar_guide import ScalarGuide
+    from sixport.modes.scalar.bridge import Bridge
+    from sixport.modes.scalar.checks import StandardError
+    from sixport.modes.scalar.guide import ScalarGuide
 
     if virtual := instrument.virtual:
         described.setdefault("detector", virtual.detector)
@@ -156,7 +156,7 @@ def _normalise(
 
 
 def _ask_for_pad(bridge: "Bridge") -> float | None:
-    from sixport.methods.bridge import standards_for
+    from sixport.modes.scalar.bridge import standards_for
 
     def parse(text: str) -> float:
         pad_db = parse_number(text)
@@ -175,8 +175,8 @@ def _ask(instrument: "Instrument", instruction: str) -> None:
 
 
 def _sweep(instrument: "Instrument", sweep: "Sweep", average: int) -> "Capture":
-    from sixport.guide import average_captures
-    from sixport.guide.progress import part_of
+    from sixport.core.averaging import average_captures
+    from sixport.core.progress import part_of
 
     with progress_bar("Measuring") as progress:
         return average_captures(

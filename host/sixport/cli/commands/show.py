@@ -57,11 +57,11 @@ def command(
       sixport show today.s1p stored.s1p --view difference -o change.png
     """
     from sixport.files.touchstone import read_touchstone
-    from sixport.methods import traces
-    from sixport.methods.limits import check_limit, parse_limit
-    from sixport.methods.reading import turning_doubt
-    from sixport.methods.summary import comparison, summary
+    from sixport.modes.reflection.report import comparison, summary
     from sixport.save import save_reflection
+    from sixport.traces import operations as traces
+    from sixport.traces.limit_lines import check_limit, parse_limit
+    from sixport.traces.quantities import turning_doubt
 
     check_not_input(outputs, file, *others)
     limits = [parse_limit(text) for text in limit_texts]

@@ -29,9 +29,9 @@ def command(table: Path, short: Path | None, z0: float, outputs: tuple[Path, ...
     Example:
       sixport slotted load.csv --short short.csv -o pattern.png
     """
-    from sixport.files.probe import read_pattern
-    from sixport.methods.slotted import solve_slotted_line
-    from sixport.methods.slotted_text import slotted_report
+    from sixport.modes.slotted.files import read_pattern
+    from sixport.modes.slotted.report import slotted_report
+    from sixport.modes.slotted.solve import solve_slotted_line
     from sixport.save import save_slotted_line
 
     check_not_input(outputs, table, short)

@@ -30,8 +30,8 @@ def command(raw: Path, cal: Path, delay_ps: float | None, outputs: tuple[Path, .
       sixport solve antenna-raw.csv --cal bench.cal -o antenna.s1p -o antenna.png
     """
     from sixport.files.capture import read_capture
-    from sixport.guide import solve_capture
-    from sixport.guide.fitting import about
+    from sixport.modes.calibrate.fitting import about
+    from sixport.modes.reflection.measuring import solve_capture
 
     check_not_input(outputs, raw, cal)
     capture, calibration = read_capture(raw), load_calibration(cal, delay_ps)

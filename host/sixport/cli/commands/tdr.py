@@ -39,7 +39,7 @@ def command(
       sixport tdr feeder.s1p --velocity-factor 0.66 --length 10 -o feeder.png
     """
     from sixport.files.touchstone import read_touchstone
-    from sixport.methods.tdr import distance_to_fault, fault_report
+    from sixport.modes.tdr.solve import distance_to_fault, fault_report
     from sixport.save import save_faults
 
     check_not_input(outputs, file)

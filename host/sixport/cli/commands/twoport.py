@@ -16,8 +16,8 @@ from sixport.files.atomic import check_writable
 if TYPE_CHECKING:
     from skrf import Network
 
-    from sixport.methods.twoport import TwoPort
-    from sixport.reflection import Reflection
+    from sixport.core.reflection import Reflection
+    from sixport.modes.twoport.solve import TwoPort
 
 
 @click.command("twoport")
@@ -90,7 +90,7 @@ def command(
         return
 
     from sixport.files.touchstone import read_network, read_touchstone
-    from sixport.methods.twoport_uses import two_port_report
+    from sixport.modes.twoport.deembed import two_port_report
     from sixport.save import save_two_port
 
     embedded = read_touchstone(deembed) if deembed else None  # first, so that a bad file wastes no sweep
@@ -113,7 +113,7 @@ def command(
 def _from_folder(
     folder: Path, kit: str | None, outputs: tuple[Path, ...], deembed: Path | None
 ) -> tuple["TwoPort", list[str]]:
-    from sixport.terminations import two_port_from_folder, unused_warnings
+    from sixport.modes.twoport.guide import two_port_from_folder, unused_warnings
 
     two_port, unused = two_port_from_folder(folder, kit=kit)
     check_not_input(outputs, *(path for path in folder.glob("*.[sS]1[pP]") if path not in unused))
@@ -127,7 +127,7 @@ def _guided(
     from sixport.files.calibration import read_calibration
     from sixport.files.kit import BASIC
     from sixport.instrument import connect
-    from sixport.terminations import measure_two_port
+    from sixport.modes.twoport.guide import measure_two_port
 
     calibration = read_calibration(cal)
     with connect(port, timeout=timeout) as instrument, ExitStack() as bars:
@@ -152,8 +152,8 @@ def _guided(
 def _deembed(
     embedded: "Reflection", fixture: "TwoPort | Network", outputs: tuple[Path, ...], warnings: Iterable[str]
 ) -> None:
-    from sixport.methods.summary import summary
-    from sixport.methods.twoport_uses import deembed
+    from sixport.modes.reflection.report import summary
+    from sixport.modes.twoport.deembed import deembed
     from sixport.save import save_reflection
 
     bare = deembed(embedded, fixture)
@@ -163,7 +163,7 @@ def _deembed(
 
 def _cable(source: Path, length_m: float, outputs: tuple[Path, ...]) -> None:
     from sixport.files.touchstone import read_touchstone
-    from sixport.methods.cable import cable_report, solve_cable
+    from sixport.modes.cable.solve import cable_report, solve_cable
     from sixport.save import save_cable
 
     cable = solve_cable(read_touchstone(source), length_m)

@@ -7,7 +7,7 @@ import click
 from sixport.cli.console import progress_bar
 from sixport.cli.options import PATH, port_options
 from sixport.cli.results import calibration_option, kit_option, load_calibration
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 
 
 @click.command("verify")
@@ -33,9 +33,9 @@ def command(
       sixport verify --port sim --cal bench.cal --standard short
     """
     from sixport.files.capture import read_capture
-    from sixport.guide import verify_with
-    from sixport.guide.fitting import about
     from sixport.instrument import connect
+    from sixport.modes.calibrate.fitting import about
+    from sixport.modes.calibrate.verifying import verify_with
 
     if raw and port:
         raise click.UsageError("give a saved capture or --port, not both")

@@ -11,15 +11,15 @@ import skrf
 from skrf.io.touchstone import Touchstone
 from skrf.network import renormalize_s
 
-from sixport.arrays import Complexes, Floats, Ints
-from sixport.errors import SixportError
+from sixport.core.arrays import Complexes, Floats, Ints
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.core.units import format_frequency
 from sixport.files.atomic import StrPath
 from sixport.files.numbers import decimal_mark, number_text, parse_cells, rising_rows, to_hertz
 from sixport.files.touchstone.remarks import check_count, notes_in, points_in
 from sixport.files.touchstone.scan import UNITS, Scan, scan_touchstone
-from sixport.methods.traces import renormalize
-from sixport.reflection import Reflection
-from sixport.units import format_frequency
+from sixport.traces.operations import renormalize
 
 
 def read_touchstone(path: StrPath) -> Reflection:

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sixport.arrays import Floats, Ints
-from sixport.errors import SixportError
+from sixport.core.arrays import Floats, Ints
+from sixport.core.errors import SixportError
+from sixport.core.flags import flag_names
+from sixport.core.reflection import Reflection
 from sixport.files.flag_text import parse_flags
 from sixport.files.numbers import number_text
 from sixport.files.text import one_line
 from sixport.files.touchstone.scan import Scan
-from sixport.flags import flag_names
-from sixport.reflection import Reflection
 
 _NOTE = "Note: "
 _COUNT = re.compile(r"sixport: ([0-9]{1,9}) frequencies( with uncertainty| with flags)?")

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_POINTS
 from sixport.files.atomic import StrPath
 from sixport.files.numbers import check_last_cell, looks_like_number
 from sixport.files.text import quoted, read_lines
-from sixport.limits import MAX_POINTS
 
 MAX_PORTS = 32
 UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}

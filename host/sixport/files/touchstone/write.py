@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import skrf
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
 from sixport.files.numbers import number_text
 from sixport.files.touchstone.remarks import count_line, note_lines, point_lines
-from sixport.reflection import Reflection
 
 _NUMBER = "{: .12e}"  # all equally long, so that a cut in the last one shows
 

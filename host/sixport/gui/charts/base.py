@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 
-from sixport.arrays import Bools, Floats
+from sixport.core.arrays import Bools, Floats
 from sixport.gui.markers import BEST
 from sixport.gui.theme import LIGHT, Theme
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from sixport.arrays import Floats
+from sixport.core.arrays import Floats
 from sixport.gui.charts.axes import PlainAxis, VswrAxis
 from sixport.gui.charts.base import Chart
 from sixport.gui.theme import Theme

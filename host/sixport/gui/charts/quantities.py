@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.arrays import Floats
-from sixport.live.points import Result
-from sixport.methods import reading
-from sixport.methods.scalar_result import ScalarResult
-from sixport.reflection import Reflection, loss_db_of
+from sixport.core.arrays import Floats
+from sixport.core.reflection import Reflection, loss_db_of
+from sixport.gui.live.points import Result
+from sixport.modes.scalar.result import ScalarResult
+from sixport.traces import quantities as reading
 
 Bounds = tuple[Floats, Floats] | None
 Line = tuple[Floats, Bounds]

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from sixport.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.gui.charts.base import Chart, Curve
 from sixport.gui.theme import Theme
 

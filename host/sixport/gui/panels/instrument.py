@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QComboBox, QWidget
 from serial.tools import list_ports
 
+from sixport.gui.live import practice
 from sixport.gui.session import Session
 from sixport.gui.settings import Settings
 from sixport.gui.widgets import button, form, row
-from sixport.live import practice
 
 _NAMED_PORTS = {
     "Find the board": "",

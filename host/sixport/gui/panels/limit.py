@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from sixport.core.reflection import Reflection
+from sixport.gui.live.verdict import verdict
 from sixport.gui.session import Session
 from sixport.gui.widgets import Field, label, row, set_tone
-from sixport.live.verdict import verdict
-from sixport.methods.limits import parse_limit
-from sixport.reflection import Reflection
+from sixport.traces.limit_lines import parse_limit
 
 
 class LimitPanel(QWidget):

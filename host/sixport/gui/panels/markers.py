@@ -11,13 +11,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.gui.live.readout import read_at, read_change
 from sixport.gui.markers import BEST, DELTA, Markers, Placed
 from sixport.gui.session import Session
 from sixport.gui.settings import MOST_MARKERS
 from sixport.gui.theme import LIGHT
 from sixport.gui.widgets import button, check_box, row, typed_frequency
-from sixport.live.readout import read_at, read_change
 
 # Each column, and about the longest that it usually holds
 _VECTOR = {

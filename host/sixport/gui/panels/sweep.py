@@ -3,7 +3,9 @@
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency
+from sixport.gui.live.bands import BANDS_MHZ
 from sixport.gui.session import Session
 from sixport.gui.settings import MOST_AVERAGED, MOST_POINTS, SOURCE_RANGE_HZ
 from sixport.gui.widgets import (
@@ -17,8 +19,6 @@ from sixport.gui.widgets import (
     typed_frequency,
     typed_hertz,
 )
-from sixport.live.bands import BANDS_MHZ
-from sixport.units import format_frequency
 
 _CALIBRATED = "calibrated"
 

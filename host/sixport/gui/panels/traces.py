@@ -8,7 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPixmap
 from PySide6.QtWidgets import QFileDialog, QListWidget, QListWidgetItem, QSizePolicy, QVBoxLayout, QWidget
 
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
 from sixport.gui.saving import export_trace
 from sixport.gui.session import Session
 from sixport.gui.theme import LIGHT, Theme

@@ -6,9 +6,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from sixport.gui.live import practice
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, check_box, combo_box, form, row
-from sixport.live import practice
 
 _SWITCHES = {
     "noise": ("Noise", "Random error in each reading; averaging lessens it"),

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from sixport.capture import DETECTORS
+from sixport.core.capture import DETECTORS
+from sixport.core.reflection import Reflection
+from sixport.core.units import format_frequency
 from sixport.gui.charts.base import Curve, Pin
 from sixport.gui.charts.diagram import Diagram
 from sixport.gui.charts.graph import Graph
 from sixport.gui.charts.smith import TURN, locus
+from sixport.gui.live.meeting import Meeting, meeting_at
+from sixport.gui.live.points import nearest
 from sixport.gui.markers import Placed
 from sixport.gui.session import Session
 from sixport.gui.theme import Theme
 from sixport.gui.views.base import MHZ, View
 from sixport.gui.views.readings import Readings
-from sixport.live.meeting import Meeting, meeting_at
-from sixport.live.points import nearest
-from sixport.reflection import Reflection
-from sixport.units import format_frequency
 
 _REACHES = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 

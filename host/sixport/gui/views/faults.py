@@ -3,20 +3,20 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout
 
-from sixport.errors import SixportError
+from sixport.core.digits import measured
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.core.units import parse_number
 from sixport.gui.charts.base import Curve, Pin
 from sixport.gui.charts.graph import Band, Graph
+from sixport.gui.live.points import Result, nearest
+from sixport.gui.live.traces import Trace
 from sixport.gui.notices import sentence
 from sixport.gui.session import Session
 from sixport.gui.views.base import View
 from sixport.gui.widgets import Field, combo_box, label, row
-from sixport.live.points import Result, nearest
-from sixport.live.traces import Trace
-from sixport.methods.bandpass import WINDOWS
-from sixport.methods.digits import measured
-from sixport.methods.tdr import FaultProfile, distance_text, distance_to_fault, metres_text
-from sixport.reflection import Reflection
-from sixport.units import parse_number
+from sixport.modes.tdr.bandpass import WINDOWS
+from sixport.modes.tdr.solve import FaultProfile, distance_text, distance_to_fault, metres_text
 
 _MOST_LISTED = 4
 

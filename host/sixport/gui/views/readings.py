@@ -3,12 +3,12 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from sixport.arrays import Floats
-from sixport.capture import DETECTORS
+from sixport.core.arrays import Floats
+from sixport.core.capture import DETECTORS
+from sixport.core.digits import measured_complex
+from sixport.gui.live.meeting import Meeting
 from sixport.gui.theme import Theme
 from sixport.gui.widgets import label, set_tone
-from sixport.live.meeting import Meeting
-from sixport.methods.digits import measured_complex
 
 # Each heading, its widest entry and its tip
 _COLUMNS = {

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from sixport.arrays import Floats
+from sixport.core.arrays import Floats
+from sixport.core.reflection import Reflection
 from sixport.gui.charts import quantities
 from sixport.gui.charts.base import Curve, Pin
 from sixport.gui.charts.graph import Band, Graph
 from sixport.gui.charts.quantities import Quantity
 from sixport.gui.charts.smith import Plane, locus
+from sixport.gui.live.bands import band_hz
+from sixport.gui.live.points import Result, index_at
 from sixport.gui.markers import BEST, Placed
 from sixport.gui.session import Session
 from sixport.gui.views.base import MHZ, View
-from sixport.live.bands import band_hz
-from sixport.live.points import Result, index_at
-from sixport.reflection import Reflection
 
 _STORED_WIDTH = 1.4
 

@@ -15,19 +15,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sixport.arrays import Progress
 from sixport.calibration import MirrorError, MirrorHint
-from sixport.errors import SixportError
+from sixport.core.arrays import Progress
+from sixport.core.errors import SixportError
+from sixport.gui.live.frames import Correction
+from sixport.gui.live.practice import Faults
+from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure, Standing
+from sixport.gui.live.report import Report, report_on
 from sixport.gui.notices import sentence
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, label, row, set_tone
 from sixport.gui.wizard.report import DIALOG_SIZE, ReportView
 from sixport.gui.wizard.setup import SetupPage
 from sixport.gui.worker import Job
-from sixport.live.frames import Correction
-from sixport.live.practice import Faults
-from sixport.live.procedures import ScalarProcedure, SixPortProcedure, Standing
-from sixport.live.report import Report, report_on
 
 SETUP, STEPS, REPORT = range(3)
 _TITLES = ("Before you start", "Connect each in turn", "The calibration is saved and in use")

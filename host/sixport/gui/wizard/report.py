@@ -4,9 +4,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontDatabase, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTabWidget, QVBoxLayout, QWidget
 
+from sixport.gui.live.report import Report
 from sixport.gui.notices import sentence
 from sixport.gui.widgets import label, set_tone
-from sixport.live.report import Report
 
 DIALOG_SIZE = (960, 660)
 _MOST_WARNINGS_ON_TOP = 2

@@ -7,16 +7,16 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
 from sixport.calibration import DETECTOR_KINDS
-from sixport.errors import SixportError
+from sixport.core.errors import SixportError
+from sixport.core.sweep import Sweep
+from sixport.core.units import parse_number
+from sixport.gui.live.coverage import range_text
+from sixport.gui.live.practice import virtual_bridge
+from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, combo_box, form, label, row
 from sixport.instrument import Instrument
-from sixport.live.coverage import range_text
-from sixport.live.practice import virtual_bridge
-from sixport.live.procedures import ScalarProcedure, SixPortProcedure
-from sixport.methods.scalar import Bridge
-from sixport.sweep import Sweep
-from sixport.units import parse_number
+from sixport.modes.scalar.solve import Bridge
 
 _FIND, _IDEAL, _NONE = "find from the readings", "ideal", "none"
 _SIX_PORT_NEEDS = (

@@ -1,8 +1,8 @@
 """A test of the wiring, which tells a builder what to check."""
 
-from sixport.errors import LinkError, SixportError
+from sixport.core.errors import LinkError, SixportError
+from sixport.instrument.flash.proof import first_wrong_kernel
 from sixport.instrument.instrument import Instrument
-from sixport.instrument.proof import first_wrong_kernel
 from sixport.instrument.selftest.check import Check
 from sixport.instrument.selftest.detectors import check_detectors
 from sixport.instrument.selftest.source import check_source

@@ -4,16 +4,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from sixport.arrays import Bools, Floats
-from sixport.capture import DETECTORS, Capture
-from sixport.flags import Flag
+from sixport.core.arrays import Bools, Floats
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.flags import Flag
+from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
+from sixport.core.units import format_frequency
 from sixport.instrument.instrument import Instrument
 from sixport.instrument.selftest.check import Check
 from sixport.instrument.selftest.settling import check_settling
 from sixport.instrument.settings import Configuration
 from sixport.instrument.sweeper import tuning_range
-from sixport.sweep import SOURCE_STEPS_DBM, Sweep
-from sixport.units import format_frequency
 from sixport_fw import boards
 
 _LEAST_POINTS = 6

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sixport.arrays import Bools, Floats
+from sixport.core.arrays import Bools, Floats
+from sixport.core.units import format_frequency
 from sixport.instrument.instrument import parse_reading
 from sixport.instrument.selftest.check import Check
 from sixport.instrument.session import Session
 from sixport.instrument.settings import Configuration
-from sixport.units import format_frequency
 from sixport_fw import boards
 
 _WAITS_US = (50, 100, 150, 200, 250, 300, 400, 500, 700, 1000, 1500, 2000, 3000, 5000, 7000, 10_000, 15_000)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from sixport.core.units import format_frequency
 from sixport.instrument.selftest.check import Check
 from sixport.instrument.session import Session
 from sixport.instrument.settings import Configuration
-from sixport.units import format_frequency
 from sixport_fw.grid import LOWEST_HZ
 
 _VCO_HZ = (2_210_000_000, 3_300_000_000, 4_390_000_000)  # near each end, and the middle

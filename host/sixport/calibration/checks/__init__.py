@@ -1,0 +1,1 @@
+"""Mistakes in a calibration, and what would mend it."""

@@ -1,0 +1,59 @@
+"""Which kind of detector the junction and the fitted curves show, whatever kind was named.
+
+A fit under the wrong law wanders, and rounding decides where it ends: in a flat law, a misfit, or a junction
+that lacks only its mirror settled. So log and linear detectors are not told apart by how that fit ended, but
+by the source's steps (`checks.kind_from_steps`) or else by the nominal laws. A diode is a power detector
+whose curve bends: the same fit finds either, and its curves tell them apart.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sixport.calibration.checks.captures import gather
+from sixport.calibration.checks.diagnose import misfit_per_contrast, variants
+from sixport.calibration.inputs import Connection, Detector
+from sixport.core.arrays import Floats
+from sixport.core.batch import spread
+from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
+from sixport.detectors.nominal import nominal_law, uses_dark
+from sixport.detectors.readings import Readings, mean_dark
+
+_BETTER = 1.5
+"""The factor by which another kind must beat the named one in `misfit_per_contrast`. In simulation the true
+kind wins by five or more as a rule, and by less than this only at a single frequency."""
+_FITS = 5.0
+"""Simulated detectors leave less `misfit_per_contrast` than this under their own nominal law, all but
+rarely. If the other kind leaves more, the fault may well be elsewhere, as in a wrong standard."""
+_STRAIGHT_DB = 0.15
+"""The rms bend of a power detector's fitted curve is noise, up to 0.11 dB in simulation. Simulated diodes
+that are driven past square law show 0.2 to 0.3 dB."""
+_FREQUENCIES = 200
+"""Enough to place the nominal laws."""
+
+
+def kind_from_junction(
+    connections: Sequence[Connection], grid_hz: Floats, named: Detector, slope_v_per_db: float
+) -> Detector | None:
+    """The other of log and diode, if the junction's spare equations clearly prefer it to the `named` kind."""
+
+    def misfit(detector: Detector) -> float:
+        dark_v = mean_dark([c.capture for c in connections] if uses_dark(detector) else [])
+        rows = spread(grid_hz.size, _FREQUENCIES)
+        readings, stated = gather(connections, dark_v, grid_hz)
+        readings, stated = readings[rows], stated[rows]
+        law = nominal_law(readings, detector, slope_v_per_db, dark_v)
+        laws = variants(law, readings, detector, slope_v_per_db)
+        return min(misfit_per_contrast(variant, readings, stated) for variant in laws)
+
+    other: Detector = "diode" if named == "log" else "log"
+    rival = misfit(other)
+    return other if rival < _FITS and _BETTER * rival < misfit(named) else None
+
+
+def is_bent(law: DetectorLaw, readings: Readings) -> bool:
+    """Whether fitted curves stray from their nominal ones. Readings count by power, so that nulls do not."""
+    at, over = law._convert(readings.volts, readings.frequency_hz), (0, 1, 2)
+    weight, bend = np.abs(at.power), np.log(at.stretch)
+    bend -= np.average(bend, over, weight)  # a mere gain is the junction's
+    return bool(np.sqrt(np.average(bend**2, over, weight).mean()) > _STRAIGHT_DB * NEPERS_PER_DB)

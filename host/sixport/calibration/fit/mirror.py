@@ -1,0 +1,244 @@
+"""Which of a fit and its mirror image is the true one.
+
+Each frequency is fitted alone, so it comes out either way round. Continuity links neighbours into stretches
+that must all be turned together. A stretch is then settled by a standard off the mirror's circle, by
+passivity, by a hint, or by the loads turning clockwise as frequency rises.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sixport.calibration.fit.leastsq import Fit, Loads, minimise
+from sixport.calibration.fit.search import DECISIVE, score
+from sixport.calibration.fit.twin import has_twin, twin_of
+from sixport.calibration.inputs import MirrorError, MirrorHint
+from sixport.core.arrays import Bools, Complexes, Floats, Ints
+from sixport.core.batch import abs2
+from sixport.core.capture import DETECTORS
+from sixport.core.errors import SixportError
+from sixport.core.units import format_frequency
+
+_CERTAIN = 2 * DECISIVE
+_TYPICAL_DELAY_S = 1e-9
+_DELAY_SPREAD = 1.2
+"""Round-trip delays of loads are taken as log-normal, with this deviation of the logarithm."""
+_LONG_DELAY_S, _LONG_SPREAD = 15e-9, 0.6
+"""The same for a set of patch cables, which a coarse sweep may show all turning backward."""
+_JUNCTION_ODDS = 3.0
+"""ln of the odds that the c of a junction turn clockwise, as a line ahead of the test port makes them."""
+_MOST_UNSETTLED = 0.25
+
+
+@dataclass
+class Oriented:
+    fit: Fit
+    unsettled: Bools
+    """Nothing says which way round these are, or a hint and the sweep disagree."""
+    warnings: list[str]
+
+
+def _features(loads: Loads, fit: Fit) -> Complexes:
+    unknown = loads.unknown.any(axis=0)
+    return np.concatenate([fit.junction.sphere()[0], (fit.gamma * loads.unknown)[:, unknown]], axis=1)
+
+
+def _links(frequency_hz: Floats, both: Complexes) -> tuple[Bools, Bools]:
+    """For each gap: whether the two sides are opposite ways round, and whether that is clear.
+
+    `both` is (2, F, J). Each feature is expected to go on turning as it did over the gap before.
+    """
+    near = np.abs(both[:, None, :-1] - both[None, :, 1:]).sum(axis=3)
+    choices = [near]
+    if len(frequency_hz) > 2:
+        steps = np.diff(frequency_hz)
+        turn = np.angle(both[None, :, 1:-1] * both[:, None, :-2].conj()) * (steps[1:] / steps[:-1])[:, None]
+        expected = both[None, :, 1:-1] * np.exp(1j * turn)
+        miss = np.stack([np.abs(expected - side[2:]).sum(axis=3) for side in both], axis=2)
+        turning = np.zeros_like(near)
+        turning[:, :, 1:] += miss.min(axis=0)
+        turning[:, :, :-1] += miss.min(axis=2)
+        choices.append(turning)
+    opposite, clear = np.zeros(near.shape[2], bool), np.zeros(near.shape[2], bool)
+    for cost, margin in zip(choices, (4, 2.5), strict=False):
+        same, flipped = np.minimum(cost[0, 0], cost[1, 1]), np.minimum(cost[0, 1], cost[1, 0])
+        decided = np.maximum(same, flipped) > margin * np.minimum(same, flipped) + 0.05
+        opposite, clear = np.where(decided, flipped < same, opposite), clear | decided
+    return opposite, clear
+
+
+def _stretches(frequency_hz: Floats, features: Complexes, rows: Ints) -> Iterator[tuple[Ints, Bools]]:
+    """Runs of `rows` that are clearly linked, and which of each are the other way round from the rest."""
+    opposite, clear = _links(frequency_hz[rows], features[:, rows])
+    parity = np.concatenate([[0], np.cumsum(opposite) % 2]).astype(bool)
+    for part in np.split(np.arange(rows.size), np.flatnonzero(~clear) + 1):
+        yield rows[part], parity[part]
+
+
+def _adopt(frequency_hz: Floats, features: Complexes, members: Bools, flip: Bools, unsettled: Bools) -> None:
+    """Turns unsettled `members` the way of the settled ones in their stretch, if those all agree."""
+    for at, parity in _stretches(frequency_hz, features, np.flatnonzero(members)):
+        ways = np.unique((flip[at] ^ parity)[~unsettled[at]])
+        if ways.size == 1:
+            flip[at], unsettled[at] = parity ^ ways[0], False
+
+
+def _turn(frequency_hz: Floats, values: Complexes) -> tuple[float, float]:
+    """The angle by which `values` (F, ...) turn anticlockwise in one of the shorter steps, and that step."""
+    steps, turns = np.diff(frequency_hz), values[1:] * values[:-1].conj()
+    short = steps <= 1.5 * np.percentile(steps, 25)
+    return float(np.angle(turns[short].sum())), float(steps[short].mean())
+
+
+def _likelihood(
+    angle: float, step_hz: float, delay_s: float = _TYPICAL_DELAY_S, spread: float = _DELAY_SPREAD
+) -> float:
+    """ln of the density with which a passive load seems to turn by `angle` a step, allowing for aliasing."""
+    turned = -angle % (2 * np.pi) + 2 * np.pi * np.arange(200) + 1e-12
+    distance = np.log(turned / (2 * np.pi * step_hz * delay_s)) / spread
+    return float(np.log(np.sum(np.exp(-(distance**2) / 2) / turned) / (spread * np.sqrt(2 * np.pi)) + 1e-3))
+
+
+def _odds_of_turning(angle: float, step_hz: float) -> float:
+    """ln of the odds that a load which turns by `angle` a step is seen rightly."""
+    return _likelihood(angle, step_hz) - _likelihood(-angle, step_hz)
+
+
+def _may_be_aliased(frequency_hz: Floats, junction: Complexes, gamma: Complexes) -> bool:
+    """Whether the mirror image of these loads (F, N), as long cables, explains the sweep better than they do.
+
+    Loads from one drawer are alike, so their turning is not independent evidence. `junction` (F, 4) has the
+    phase of each c, and is a witness that no cable misleads.
+    """
+    if len(frequency_hz) < 2:
+        return False
+    turned, step_hz = _turn(frequency_hz, junction)
+    angles = [_turn(frequency_hz, load)[0] for load in gamma.T if load.any()]
+    usual = sum(_likelihood(angle, step_hz) for angle in angles)
+    long, backward = (
+        sum(_likelihood(way * angle, step_hz, _LONG_DELAY_S, _LONG_SPREAD) for angle in angles)
+        for way in (1, -1)
+    )
+    witness = float(np.clip(-turned / (2 * np.pi * step_hz * 50e-12), -1, 1)) * _JUNCTION_ODDS
+    return step_hz * _LONG_DELAY_S > 0.1 and np.logaddexp(usual, long) + witness < backward
+
+
+def _clockwise(frequency_hz: Floats, gamma: Complexes, error: float) -> float:
+    """ln of the odds that one load's path is the right way round. `error` is the rms error of its points."""
+    if len(gamma) < 2:
+        return 0.0
+    (angle, step_hz), centred = _turn(frequency_hz, gamma), gamma - gamma.mean()
+    if step_hz * _TYPICAL_DELAY_S > 0.02 and abs(angle) > 0.3:
+        return float(
+            float(np.clip(_odds_of_turning(angle, step_hz), -4, 4)) * (np.abs(gamma).mean() > 6 * error)
+        )
+    most = float(
+        np.clip(_odds_of_turning(-max(abs(angle), 1e-3 * step_hz * _TYPICAL_DELAY_S), step_hz), 0, 4)
+    )
+    # A lumped load may turn either way about the chart's centre, but its path always curves clockwise.
+    area = np.sum((np.roll(centred, -1) * centred.conj()).imag)
+    if abs(area) > 6 * error * np.sqrt(abs2(centred).max()) + 4 * error**2 * np.sqrt(len(gamma)):
+        return -float(np.sign(area)) * (4.0 if step_hz * _TYPICAL_DELAY_S < 0.02 else most)
+    chord = (gamma[-1] - gamma[0]) * np.exp(-1j * np.angle(gamma.mean()))
+    if abs(chord.imag) > max(5 * error, 3 * abs(chord.real)) and abs(gamma.mean()) > abs(chord.imag):
+        return -float(np.sign(chord.imag)) * min(most, 2.5)
+    return 0.0
+
+
+def _hinted(
+    hints: Sequence[MirrorHint],
+    names: Sequence[str],
+    frequency_hz: Floats,
+    pair: tuple[Fit, Fit],
+    error: Floats,
+) -> Floats:
+    """(F,): +1 where a hint picks the first of the pair, −1 where it picks the second."""
+    votes = np.zeros(len(frequency_hz))
+    for hint in hints:
+        if hint.name not in names:
+            raise SixportError(
+                f"there is no load named {hint.name!r} to settle the mirror; use one of {', '.join(names)}"
+            )
+        wanted = frequency_hz[0] if hint.frequency_hz is None else hint.frequency_hz
+        if not 0.98 * frequency_hz[0] <= wanted <= 1.02 * frequency_hz[-1]:
+            raise SixportError(
+                f"the sign of {hint.name} is given at {format_frequency(wanted)}, outside the sweep"
+            )
+        row = int(np.abs(frequency_hz - wanted).argmin())
+        first, second = (fit.gamma[row, names.index(hint.name)].imag for fit in pair)
+        if first * second < 0 and abs(first - second) > 0.04 + 4 * error[row]:
+            votes[row] += 1 if (first > 0) == hint.inductive else -1
+    return votes
+
+
+def orient(
+    frequency_hz: Floats,
+    loads: Loads,
+    fit: Fit,
+    error: Floats,
+    usable: Bools,
+    fair: Bools,
+    names: Sequence[str],
+    hints: Sequence[MirrorHint],
+) -> Oriented:
+    """`error` (F,) is the rms error in Γ of each fit. `usable` frequencies decide, and `fair` ones follow."""
+    rows = np.flatnonzero(has_twin(loads))
+    twin, image = fit.copy(), twin_of(loads[rows], fit[rows])
+    twin.cost[:] = np.inf
+    twin[rows] = minimise(loads[rows], image.junction, image.gamma, iterations=8)
+    lead = score(loads, twin) - score(loads, fit)
+    certain = (np.abs(lead) > _CERTAIN) | (fit.junction.distance(twin.junction) < 1e-3)
+    votes = _hinted(hints, names, frequency_hz, (fit, twin), error)
+    flip, unsettled, warnings = np.where(certain | (votes == 0), lead, votes) < 0, ~certain & (votes == 0), []
+    rows, disputed = np.flatnonzero(usable), np.zeros(len(fit), bool)
+    if rows.size and unsettled.any():
+        features = np.stack([_features(loads, fit), _features(loads, twin)])
+        for at, parity in _stretches(frequency_hz, features, rows):
+            sign = np.where(parity, -1, 1)
+            gamma = np.where(parity[:, None], twin.gamma[at], fit.gamma[at])
+            typical = 2 * float(np.median(error[at]))
+            turning = sum(
+                _clockwise(frequency_hz[at][seen], gamma[seen, n], typical)
+                for n, seen in enumerate(loads.unknown[at].T)
+            )
+            favoured = features[(parity ^ (turning < 0)).astype(np.intp), at]
+            if _may_be_aliased(frequency_hz[at], favoured[:, :DETECTORS], favoured[:, DETECTORS:]):
+                turning = 0
+            odds = turning + float(np.sum(sign * certain[at] * np.clip(lead[at], -_CERTAIN, _CERTAIN))) / 2
+            told = float(np.sum(sign * votes[at]))
+            if told * odds < 0 and abs(odds) > DECISIVE / 2:
+                disputed |= ~certain
+                warnings.append(
+                    "the stated sign of a load makes the loads turn anticlockwise with frequency, which "
+                    "passive loads do not; results are flagged as possible mirror images until it is "
+                    "corrected, or the sweep is made finer"
+                )
+            if told or abs(odds) > DECISIVE / 2:
+                flip[at] = np.where(certain[at], flip[at], sign * (told or odds) < 0)
+                unsettled[at] = False
+        _adopt(frequency_hz, features, usable | fair, flip, unsettled)
+    chosen = fit.copy()
+    chosen[flip] = twin[flip]
+    if np.sum(unsettled & usable) > _MOST_UNSETTLED * usable.sum():
+        raise _question(frequency_hz, loads, (fit, twin), unsettled & usable, names)
+    return Oriented(chosen, unsettled | disputed, warnings)
+
+
+def _question(
+    frequency_hz: Floats, loads: Loads, pair: tuple[Fit, Fit], open_rows: Bools, names: Sequence[str]
+) -> SixportError:
+    """Asks about the most plainly reactive load at the lowest open frequency, where it is easiest to know."""
+    first, second = (fit.gamma.imag for fit in pair)
+    plain = (
+        np.minimum(np.abs(first), np.abs(second)) * (first * second < 0) * loads.unknown * open_rows[:, None]
+    )
+    if plain.max() < 0.03:
+        lossless = np.abs(loads.gamma[loads.known]).min() > 0.8
+        wanted = "a matched load" if lossless else "a reactive load, such as a length of open cable"
+        return SixportError(
+            "the standards all lie on one circle of the Smith chart, so Γ cannot be told from its mirror "
+            f"image; add {wanted}"
+        )
+    row = int(np.argmax(plain.max(axis=1) > 0.3 * plain.max()))
+    return MirrorError(names[int(plain[row].argmax())], float(frequency_hz[row]))

@@ -1,0 +1,55 @@
+"""The mirror image of a fit: its inversion in the circle through the known standards.
+
+For short, open and load that circle is the real axis, and the image is the complex conjugate.
+"""
+
+import numpy as np
+
+from sixport.calibration.fit.leastsq import Fit, Loads
+from sixport.calibration.junction import Junction, box_between, moebius
+from sixport.calibration.locate import FARTHEST, capped
+from sixport.core.arrays import Bools, Complexes
+from sixport.core.batch import spread
+
+_NEARLY_ON_CIRCLE = 0.2
+
+
+def _inversion(loads: Loads) -> Complexes:
+    """(B, 2, 2): the map from the conjugate of Γ to its image, fixed by three well-spread standards."""
+    rows, known = np.arange(len(loads)), loads.known
+    chosen = [loads.gamma[rows, known.argmax(axis=1)]]
+    for _ in range(2):
+        apart = np.min([np.abs(loads.gamma - point[:, None]) for point in chosen], axis=0)
+        chosen.append(loads.gamma[rows, np.where(known, apart, -1).argmax(axis=1)])
+    points = np.stack(chosen, axis=1)
+    points[np.abs(points[:, 2:] - points[:, :2]).min(axis=1) < 1e-6] = (-1, 0, 1)
+    return box_between(points.conj(), points)
+
+
+def has_twin(loads: Loads) -> Bools:
+    """(B,): whether the standards lie so near one circle that the image may fit too."""
+    moved = np.abs(moebius(_inversion(loads), loads.gamma.conj()) - loads.gamma)
+    result: Bools = np.all(~loads.known | (moved < _NEARLY_ON_CIRCLE + 6 * loads.slack), axis=1)
+    return result
+
+
+def one_circle(loads: Loads) -> bool:
+    """Whether the four powers keep to one linear relation, as they do if the q-points share a circle."""
+    power = loads.power[spread(len(loads), 50)] * loads.present[spread(len(loads), 50), :, None]
+    power = power / (np.abs(power).mean(axis=1, keepdims=True) + 1e-100)
+    power /= np.linalg.norm(power, axis=2, keepdims=True) + 1e-100
+    strengths = np.linalg.svd(power, compute_uv=False)
+    return bool(np.median(strengths[:, 3] / (strengths[:, 2] + 1e-100)) < 0.05)
+
+
+def inverted_in_rim(junction: Junction) -> Junction:
+    """Each q-point moved to 1/q*, with gains such that every lossless load reads as before."""
+    a, b = junction.waves()
+    return Junction.from_waves(b.conj(), a.conj())
+
+
+def twin_of(loads: Loads, fit: Fit) -> Fit:
+    box = _inversion(loads)
+    a, b = fit.junction.behind(box)
+    gamma = capped(moebius(box, fit.gamma.conj()), FARTHEST)
+    return Fit(Junction.from_waves(a.conj(), b.conj()), gamma, fit.cost)

@@ -1,0 +1,1 @@
+"""The types that pass between all other parts, with their errors, units, grids and uncertainty."""

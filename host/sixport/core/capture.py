@@ -1,0 +1,50 @@
+"""Raw detector readings, before any calibration."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+
+from sixport.core.arrays import Floats, Ints, frequency_axis, shaped
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_LEVELS
+
+DETECTORS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    """One sweep of F frequencies at L source levels."""
+
+    frequency_hz: Floats
+    """(F,), rising: the frequencies really synthesised."""
+    source_dbm: Floats
+    """(L,), rising: nominal source steps. A single NaN where the level is not stated."""
+    volts: Floats
+    """(F, L, 4): mean detector volts at the ADC pins. NaN where a level was not read."""
+    _: KW_ONLY
+    sigma_v: Floats | None = None
+    """(F, L, 4): standard error of each mean, where it is known."""
+    dark_v: Floats | None = None
+    """(F, 4): volts with the source muted. NaN where there is no such reading."""
+    flags: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """(F, L): `Flag` bits. Left out, no reading is flagged."""
+    metadata: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "frequency_hz", frequency_axis(self.frequency_hz))
+        points, levels = self.frequency_hz.size, np.size(self.source_dbm)
+        if not 1 <= levels <= MAX_LEVELS:
+            raise SixportError(f"a capture has 1 to {MAX_LEVELS} source levels, not {levels}")
+        if np.size(self.flags) == 0:
+            object.__setattr__(self, "flags", np.zeros((points, levels), np.int64))
+        for name, dtype, shape in (
+            ("source_dbm", np.float64, (levels,)),
+            ("volts", np.float64, (points, levels, DETECTORS)),
+            ("sigma_v", np.float64, (points, levels, DETECTORS)),
+            ("dark_v", np.float64, (points, DETECTORS)),
+            ("flags", np.int64, (points, levels)),
+        ):
+            if name == "volts" or getattr(self, name) is not None:
+                object.__setattr__(self, name, shaped(name, getattr(self, name), dtype, shape))
+        if np.any(np.diff(self.source_dbm) <= 0):
+            raise SixportError(f"source_dbm must rise, but is {self.source_dbm}; reorder it and the volts")

@@ -1,0 +1,12 @@
+"""One progress bar for work that has several parts."""
+
+from sixport.core.arrays import Progress
+
+_STEPS = 1000
+
+
+def part_of(progress: Progress | None, part: int, parts: int) -> Progress | None:
+    """A callback for part number `part`, from zero, of `parts` equal ones."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(_STEPS * part + _STEPS * done // max(total, 1), _STEPS * parts)

@@ -1,0 +1,33 @@
+"""From a 2×2 covariance to the circle that holds the true value 95 times in 100."""
+
+from functools import cache
+
+import numpy as np
+
+from sixport.core.arrays import Floats
+
+
+@cache
+def _factors() -> tuple[Floats, Floats]:
+    """The 95% radius over the major standard deviation, against the ratio ρ of the two variances.
+
+    A circle of radius r misses with probability mean over θ of exp(−r² / 2(cos²θ + ρ sin²θ)).
+    """
+    ratio = np.linspace(0, 1, 129)
+    angle = (np.arange(128) + 0.5) * np.pi / 256
+    spread = np.cos(angle) ** 2 + ratio[:, None] * np.sin(angle) ** 2
+    radius = np.full(ratio.shape, 2.0)
+    for _ in range(8):  # Newton's method
+        miss = np.exp(-(radius[:, None] ** 2) / (2 * spread))
+        radius += (miss.mean(axis=1) - 0.05) / (radius * (miss / spread).mean(axis=1))
+    return ratio, radius
+
+
+def radius_95(covariance: Floats) -> Floats:
+    """(..., 2, 2) covariances of a normal (re, im) to (...) radii: from 1.96 to 2.45 major deviations."""
+    a, b, d = covariance[..., 0, 0], covariance[..., 0, 1], covariance[..., 1, 1]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        major = (a + d) / 2 + np.hypot((a - d) / 2, b)
+        ratio = np.nan_to_num((a + d) / major - 1)
+        radius = np.interp(ratio, *_factors()) * np.sqrt(major)
+    return np.where(np.isinf(a + d), np.inf, radius)

@@ -1,0 +1,54 @@
+"""Numbers as people type and read them."""
+
+import math
+import re
+from decimal import Decimal
+
+from sixport.core.errors import SixportError
+
+_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_FREQUENCY = re.compile(r"(.*?)\s*([kmg]?)(?:hz)?", re.IGNORECASE | re.DOTALL)
+_EXPONENTS = {"": 0, "k": 3, "m": 6, "g": 9}
+
+
+def _decimal(text: str, typed: str, example: str) -> Decimal:
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if _MAYBE_THOUSANDS.fullmatch(text):
+        raise SixportError(
+            f"the comma in {typed!r} could mark decimals or thousands; "
+            f"write {text.replace(',', '.')} or {text.replace(',', '')}"
+        )
+    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text.replace(",", "."))):
+        raise SixportError(f"{typed!r} is not {example}")
+    return Decimal(text.replace(",", "."))
+
+
+def parse_number(text: str) -> float:
+    """A finite number with a decimal point or comma. "1,234" could be either, so it is refused."""
+    return float(_decimal(text, text, "a number; write it like 2.5, with no unit"))
+
+
+def parse_frequency(text: str) -> float:
+    """Hertz from "2400000000", "2.4e9", "2.4G" or "433,92 MHz". Either case of M means mega."""
+    match = _FREQUENCY.fullmatch(text.strip())
+    assert match is not None  # every part of the pattern is optional
+    number = _decimal(match[1], text, "a frequency; write it like 433.92MHz, 2.4G or 2400000000")
+    hertz = float(number.scaleb(_EXPONENTS[match[2].lower()]))
+    if not 0 < hertz < math.inf:
+        raise SixportError(f"{text!r} is not a frequency; it must be finite and above zero")
+    return hertz
+
+
+def frequency_unit(hertz: float) -> tuple[float, str]:
+    """The scale and name of the unit that suits `hertz`."""
+    for scale, unit in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")):
+        if abs(hertz) >= scale:
+            return scale, unit
+    return 1.0, "Hz"
+
+
+def format_frequency(hertz: float, digits: int = 7) -> str:
+    """Such as "433.92 MHz", to at most `digits` significant digits."""
+    scale, unit = frequency_unit(hertz)
+    return f"{hertz / scale:.{digits}g} {unit}"

@@ -1,0 +1,1 @@
+"""From volts to power: nominal laws, tables, fitted curves and noise."""

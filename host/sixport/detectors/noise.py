@@ -1,0 +1,177 @@
+"""How far readings can be trusted: what captures state, and what the residuals show beyond that."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import nnls
+
+from sixport.calibration.fit.search import worst_cost
+from sixport.core.arrays import Bools, Floats
+from sixport.core.batch import Rows, dot
+from sixport.detectors.law import Converted, DetectorLaw
+from sixport.detectors.readings import Readings
+
+FLOOR = 1e-6
+"""No power is taken to be better than this fraction, so that exact data has finite weights."""
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The error of single readings."""
+
+    stated_v: Floats
+    """(4,): the typical standard error that the calibration's captures stated; NaN if they did not."""
+    volts2: Floats
+    """(4,): the variance in volts found beyond that, such as from an ADC that is not quite linear."""
+    relative2: float
+    """The same, in proportion to power."""
+    white_share: float = 1.0
+    """Where nothing was stated, the part of what was found that is new at every reading."""
+    samples: float = np.nan
+    """ADC samples behind each of those readings, if known."""
+
+    @property
+    def stated(self) -> bool:
+        return bool(np.isfinite(self.stated_v).any())
+
+    def for_samples(self, samples: float) -> "Noise":
+        """For a capture that states its number of samples, but not its noise."""
+        ratio = self.samples / samples if samples > 0 and self.samples > 0 else 1.0
+        if self.stated:
+            return replace(self, stated_v=self.stated_v * np.sqrt(ratio))
+        return replace(self, volts2=self.volts2 * max(ratio, 1), relative2=self.relative2 * max(ratio, 1))
+
+
+@dataclass
+class Merged(Rows):
+    """The levels of each reading merged into one set of four powers. Shapes are (F, N, 4) unless given."""
+
+    power: Floats
+    white: Floats
+    """Variance that is new at every reading."""
+    fixed: Floats
+    """Variance that may repeat from one reading to the next."""
+    per_volt2: Floats
+    """The variance that 1 V² at every level would cause."""
+    source: Floats
+    """(F, N, L): the relative level."""
+    share: Floats
+    """(F, N, L, 4): what each level's power adds."""
+    scatter: Floats
+    """(F, N): χ² of the levels about the merged powers."""
+    spare: Floats
+    """(F, N): its degrees of freedom."""
+    present: Bools
+    """(F, N)."""
+
+    @property
+    def unsteady(self) -> Bools:
+        """(F, N): the levels disagree by far more than noise."""
+        return self.scatter > 2 * worst_cost(self.spare, 1e-5)
+
+
+def noise_slope(law: DetectorLaw, converted: Converted) -> Floats:
+    """|dP/dv|. A log detector's is held up in a deep null, where its full weight would make the fit stiff."""
+    if law._linear:
+        return converted.slope
+    beside = 2.5e-4 * dot(converted.power, np.ones(4))[..., None]
+    return converted.slope * (1 + beside / (converted.power + ~converted.read))
+
+
+def variances(law: DetectorLaw, noise: Noise, converted: Converted, sigma_v: Floats) -> tuple[Floats, Floats]:
+    """The white and the fixed variance of each power."""
+    slope2, power = noise_slope(law, converted) ** 2, converted.power
+    found = noise.volts2 * slope2 + noise.relative2 * power**2
+    floor = (FLOOR * (np.abs(power) + 0.1)) ** 2
+    blind = law.blind**2 * np.exp(-np.abs(power) / (2 * law.blind + 1e-100)) if law.blind.any() else 0
+    if noise.stated:
+        stated_v = np.where(np.isnan(sigma_v), np.nan_to_num(noise.stated_v), sigma_v)
+        return stated_v**2 * slope2 + floor, found + blind
+    return np.fmax(sigma_v**2 * slope2, noise.white_share * found) + floor, (
+        1 - noise.white_share
+    ) * found + blind
+
+
+def merge(law: DetectorLaw, noise: Noise, readings: Readings) -> tuple[Converted, Merged]:
+    """Fits P[level, detector] = S[level] p[detector] to each reading, by alternating least squares."""
+    converted = law._convert(readings.volts, readings.frequency_hz)
+    white, fixed = variances(law, noise, converted, readings.sigma_v)
+    weight, power = converted.read / (white + fixed), converted.power
+    source = np.abs(power).sum(axis=3)
+    source /= source.max(axis=2, keepdims=True) + 1e-300
+
+    def over_levels(a: Floats, b: Floats) -> Floats:
+        result: Floats = np.einsum("fnld,fnld->fnd", a, b)
+        return result
+
+    for remaining in range(2 if power.shape[2] > 1 else 0, -1, -1):
+        share = weight * source[..., None]
+        share /= np.einsum("fnld,fnl->fnd", share, source)[:, :, None] + 1e-300
+        merged = over_levels(share, power)
+        if remaining:
+            lever = weight * merged[:, :, None]
+            source = dot(lever, power) / (dot(lever, merged[:, :, None]) + 1e-300)
+    left = power - source[..., None] * merged[:, :, None]
+    levels, channels = converted.read.any(axis=3).sum(axis=2), converted.read.any(axis=2).sum(axis=2)
+    share2 = share**2
+    return converted, Merged(
+        merged,
+        over_levels(share2, white),
+        over_levels(share2, fixed),
+        over_levels(share2, noise_slope(law, converted) ** 2),
+        source,
+        share,
+        np.einsum("fnld,fnld->fn", weight * left, left),
+        np.maximum(levels - 1.0, 0) * (channels - 1),
+        levels > 0,
+    )
+
+
+def typical_pattern(merged: Merged) -> Floats:
+    """(F, 4): each detector's usual share of the power."""
+    size = np.abs(merged.power)
+    total = (size / (size.sum(axis=2, keepdims=True) + 1e-300)).sum(axis=1) + 1e-9
+    result: Floats = total / total.sum(axis=1, keepdims=True)
+    return result
+
+
+def excess_shapes(power: Floats, typical: Floats) -> Floats:
+    """(F, N, 4, 2): the variance of errors that are the same at every level, for a unit size of each kind.
+
+    One kind is in proportion to the power, like a change of gain. The other is a stray wave, such as a
+    harmonic, that beats with the wanted one and does not vanish in its null.
+    """
+    usual = typical[:, None] * (np.abs(power) / typical[:, None]).mean(axis=2, keepdims=True)
+    return np.stack([power**2, usual * (np.abs(power) + 0.1 * usual)], axis=-1)
+
+
+def variance_components(
+    projector: Floats, residual: Floats, shapes: Floats, now: Floats, tying: Floats, used: float
+) -> Floats:
+    """One Fisher-scoring step of restricted maximum likelihood for the sizes of some kinds of error.
+
+    `projector` (G, R, R) leaves the weighted `residual` (G, R). `shapes` (G, R, K) are the weighted variances
+    of a unit of each kind, and `now` (K,) the sizes that are in the weights. The new sizes are `tying` (K, J)
+    times the result. They are zero if the rest of the weights explain the residuals. `used` degrees of
+    freedom have gone to the detector law.
+    """
+    visible = np.einsum("grr->gr", projector)
+    spare, learnt = visible.sum(), shapes @ now
+    if spare < 0.5:
+        return np.zeros(tying.shape[1])
+    observed = residual**2 * spare / max(spare - used, 0.2 * spare)
+    explained = (visible * np.maximum(1 - learnt, 0)).sum()
+    if observed.sum() < explained * (1 + 2 * np.sqrt(2 / spare)):
+        return np.zeros(tying.shape[1])
+    shapes = shapes @ tying
+    coupled = projector**2 @ shapes
+    information = np.einsum("grk,grl->kl", shapes, coupled)
+    target = np.einsum("grk,gr->k", shapes, observed - visible) + np.einsum("grk,gr->k", coupled, learnt)
+    scale = np.sqrt(np.diag(information)) + 1e-100
+    root = np.linalg.cholesky(information / np.outer(scale, scale) + 1e-6 * np.eye(len(scale)))
+    shown = np.einsum("grk,gr->k", shapes, visible)
+    # Every kind keeps a little, lest one step leave some readings with all the weight.
+    sizes = nnls(root.T, np.linalg.solve(root, target / scale))[0] / scale
+    sizes += 0.02 * (observed.sum() - explained) * (shown > 0) / (shown + 1e-100) / len(shown)
+    result: Floats = sizes * (observed.sum() - explained) / (shown @ sizes)
+    return result

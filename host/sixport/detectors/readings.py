@@ -1,0 +1,149 @@
+"""Captures gathered into one array of usable readings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sixport.core.arrays import SAME_FREQUENCY, Bools, Floats, Ints
+from sixport.core.batch import Rows, running_mean
+from sixport.core.capture import DETECTORS, Capture
+from sixport.core.flags import Flag
+from sixport.core.limits import MAX_SAMPLES
+
+SPOILT = Flag.NO_LOCK | Flag.CLIPPED | Flag.OVERRUN | Flag.ADC_RANGE
+ALL_CHANNELS = tuple(range(DETECTORS))
+
+
+@dataclass
+class Readings(Rows):
+    """N connections at F frequencies and up to L levels."""
+
+    frequency_hz: Floats
+    """(F,)."""
+    volts: Floats
+    """(F, N, L, 4); NaN where there is no usable reading."""
+    sigma_v: Floats
+    """(F, N, L, 4); NaN where it is not stated."""
+    source_dbm: Floats
+    """(F, N, L); NaN where it is not stated."""
+
+    @property
+    def stepped(self) -> bool:
+        """Whether most readings come with a second level."""
+        levels = np.isfinite(self.volts).any(axis=3).sum(axis=2)
+        return bool(np.sum(levels > 1) > np.sum(levels == 1))
+
+
+def match_frequencies(grid_hz: Floats, wanted_hz: Floats) -> tuple[Ints, Bools]:
+    """The nearest grid point to each wanted frequency, and whether it is that frequency."""
+    above = np.minimum(np.searchsorted(grid_hz, wanted_hz), grid_hz.size - 1)
+    below = np.maximum(above - 1, 0)
+    nearest = np.where(wanted_hz - grid_hz[below] < grid_hz[above] - wanted_hz, below, above)
+    return nearest, np.abs(grid_hz[nearest] - wanted_hz) <= SAME_FREQUENCY * wanted_hz
+
+
+def stated_number(capture: Capture, key: str) -> float:
+    """A whole number from the capture's metadata, or NaN."""
+    text = capture.metadata.get(key, "").strip()
+    return float(text) if text.isascii() and text.isdigit() and len(text) < 10 else np.nan
+
+
+def stated_sampling(capture: Capture) -> dict[str, Any]:
+    """The arguments of `Sweep` with which a capture says that it was read."""
+    stated = {key: stated_number(capture, key) for key in ("samples", "settle_us", "detector_us")}
+    if not 1 <= stated["samples"] <= MAX_SAMPLES:
+        del stated["samples"]
+    return {key: int(number) for key, number in stated.items() if number >= 0}
+
+
+def mean_dark(captures: Sequence[Capture]) -> Floats:
+    """(4,): the typical dark reading; NaN where there is none."""
+    darks = np.concatenate([np.zeros((0, DETECTORS)), *(c.dark_v for c in captures if c.dark_v is not None)])
+    columns = [column[np.isfinite(column)] for column in darks.T]
+    return np.array([np.median(column) if column.size else np.nan for column in columns])
+
+
+def _quiet_dark(dark: Floats) -> Floats:
+    """One detector's dark readings, averaged over the window that best predicts each from the others."""
+    read = np.flatnonzero(np.isfinite(dark))
+    if read.size < 4:
+        return np.full(dark.shape, dark[read].mean() if read.size else np.nan)
+    values, index = dark[read] - dark[read[0]], np.arange(read.size)
+    errors, means = [], []
+    for half in (1, 3, 10, 40, read.size):
+        size = np.minimum(index + half + 1, read.size) - np.maximum(index - half, 0)
+        means.append(running_mean(values, half))
+        errors.append(np.mean(((values - means[-1]) * size / (size - 1)) ** 2))
+    best = int(np.argmin(errors))
+    quiet = values if best == 0 else means[best]  # if even three is too many, each row keeps its own
+    result: Floats = np.interp(np.arange(dark.size), read, quiet + dark[read[0]])
+    return result
+
+
+def _pooled(sigma_v: Floats) -> Floats:
+    """One detector's stated errors. Each comes from few samples, so they are pooled if they are alike."""
+    good = np.isfinite(sigma_v) & (sigma_v > 0)
+    if good.mean() < 0.5:
+        return np.full(sigma_v.shape, np.nan)
+    low, middle, high = np.percentile(sigma_v[good], [16, 50, 84])
+    sigma_v = np.where(good, sigma_v, middle)
+    if high > 1.6 * low:
+        result: Floats = np.maximum(sigma_v, low)
+        return result
+    usual = sigma_v < 2 * middle
+    return np.where(usual, np.sqrt(np.mean(sigma_v[usual] ** 2)), sigma_v)
+
+
+def referred_volts(capture: Capture, dark_v: Floats) -> Floats:
+    """(F, L, 4): the volts with their offsets moved to `dark_v` (4,), where that is not NaN."""
+    volts = capture.volts.copy()
+    if capture.dark_v is not None:
+        for d in np.flatnonzero(np.isfinite(dark_v)):
+            volts[..., d] -= np.nan_to_num(_quiet_dark(capture.dark_v[:, d]) - dark_v[d])[:, None]
+    return volts
+
+
+def readings_of(
+    capture: Capture, dark_v: Floats, *, keep: Bools | None = None, channels: Sequence[int] = ALL_CHANNELS
+) -> Readings:
+    """One capture as N = 1. Its offsets are referred to `dark_v`.
+
+    Only the levels in `keep` (F, L) are used: by default, those that are not flagged.
+    """
+    volts, sigma_v = referred_volts(capture, dark_v), np.full(capture.volts.shape, np.nan)
+    if capture.sigma_v is not None:
+        for d in range(DETECTORS):
+            sigma_v[..., d] = _pooled(capture.sigma_v[..., d])
+    keep = capture.flags & SPOILT == 0 if keep is None else keep
+    volts[~(keep & np.isfinite(volts[..., list(channels)]).all(axis=2))] = np.nan
+    volts[..., [d for d in range(DETECTORS) if d not in channels]] = np.nan
+    source_dbm = np.broadcast_to(capture.source_dbm, keep.shape)
+    return Readings(capture.frequency_hz, volts[:, None], sigma_v[:, None], source_dbm[:, None])
+
+
+def side_by_side(parts: Sequence[Readings], grid_hz: Floats) -> Readings:
+    """Single captures as the connections of one set on `grid_hz`."""
+    shape = (grid_hz.size, len(parts), max(part.volts.shape[2] for part in parts), DETECTORS)
+    whole = Readings(grid_hz, np.full(shape, np.nan), np.full(shape, np.nan), np.full(shape[:3], np.nan))
+    for n, part in enumerate(parts):
+        index, hit = match_frequencies(part.frequency_hz, grid_hz)
+        levels = part.volts.shape[2]
+        for name in ("volts", "sigma_v", "source_dbm"):
+            getattr(whole, name)[hit, n, :levels] = getattr(part, name)[index[hit], 0]
+    return whole
+
+
+def end_to_end(parts: Sequence[Readings]) -> Readings:
+    """Single captures on any grids, one after another as N = 1."""
+    levels = max(part.volts.shape[2] for part in parts)
+
+    def padded(array: Floats) -> Floats:
+        widths = [(0, 0)] * array.ndim
+        widths[2] = (0, levels - array.shape[2])
+        return np.pad(array, widths, constant_values=np.nan)
+
+    return Readings.join(
+        [Readings(p.frequency_hz, padded(p.volts), padded(p.sigma_v), padded(p.source_dbm)) for p in parts]
+    )

@@ -1,0 +1,70 @@
+"""From a raw sweep to what the window shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sixport.calibration import Calibration
+from sixport.core.arrays import Bools, Complexes, same_grid
+from sixport.core.averaging import average_captures
+from sixport.core.capture import Capture
+from sixport.core.sweep import Sweep
+from sixport.gui.live.points import Result
+from sixport.modes.reflection.measuring import solve_capture
+from sixport.modes.scalar.solve import Normalisation
+
+Correction = Calibration | Normalisation
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    sweep: Sweep
+    correction: Correction | None
+    average: int
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    plan: Plan
+    capture: Capture
+    """The mean of the latest sweeps."""
+    averaged: int
+    result: Result | None
+    """At those of the capture's points that the calibration covers, if there are any."""
+    truth: Complexes | None = None
+    """At each of the capture's points, on the virtual instrument."""
+
+    @property
+    def simulated(self) -> bool:
+        return self.truth is not None
+
+
+def plan_sweep(start_hz: float, stop_hz: float, points: int, correction: Correction | None) -> Sweep:
+    """Read as the calibration was, and at its very frequencies if it has these ends and as many points."""
+    wanted = Sweep.between(start_hz, stop_hz, points)
+    if correction is None:
+        return wanted
+    own = correction.sweep
+    if own.frequency_hz.size == points and same_grid(own.frequency_hz[[0, -1]], wanted.frequency_hz[[0, -1]]):
+        return own
+    return replace(own, frequency_hz=wanted.frequency_hz)
+
+
+def solve_frame(plan: Plan, captures: Sequence[Capture]) -> Frame:
+    capture, correction = average_captures(captures), plan.correction
+    if correction is None or not (covered := correction.covers(capture.frequency_hz)).any():
+        return Frame(plan, capture, len(captures), None)
+    part = _points_of(capture, covered)
+    result = (
+        solve_capture(correction, part) if isinstance(correction, Calibration) else correction.solve(part)
+    )
+    notes = [f"Mean of {len(captures)} sweeps."] * (len(captures) > 1)
+    if not covered.all():
+        notes.append(f"{np.sum(~covered)} points that the calibration does not cover are left out.")
+    return Frame(plan, capture, len(captures), replace(result, notes=(*result.notes, *notes)))
+
+
+def _points_of(capture: Capture, which: Bools) -> Capture:
+    arrays = ("frequency_hz", "volts", "sigma_v", "dark_v", "flags")
+    return replace(capture, **{n: a[which] for n in arrays if (a := getattr(capture, n)) is not None})

@@ -1,0 +1,27 @@
+"""Finding points in a result, with or without phase."""
+
+import numpy as np
+
+from sixport.core.arrays import Floats
+from sixport.core.reflection import Reflection
+from sixport.modes.scalar.result import ScalarResult
+
+Result = Reflection | ScalarResult
+
+
+def nearest(frequency_hz: Floats, hertz: float) -> int:
+    return int(np.abs(frequency_hz - hertz).argmin())
+
+
+def index_at(frequency_hz: Floats, hertz: float) -> int | None:
+    """The point at `hertz`, if there is one."""
+    index = nearest(frequency_hz, hertz)
+    return index if np.isclose(frequency_hz[index], hertz, rtol=1e-9, atol=0) else None
+
+
+def best_match(result: Result) -> int | None:
+    if isinstance(result, Reflection):
+        return result.best_match
+    if result.return_loss_db is None:
+        return None
+    return int(np.lexsort((-np.nan_to_num(result.return_loss_db, nan=-np.inf), result.flags != 0))[0])

@@ -1,1 +1,0 @@
-"""What can be worked out from measurements: no files, ports or plots. Internal: see `sixport`."""

@@ -1,0 +1,1 @@
+"""A cable's loss and velocity factor."""

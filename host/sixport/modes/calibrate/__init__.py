@@ -1,0 +1,1 @@
+"""Making and verifying a calibration of the six-port."""

@@ -1,0 +1,183 @@
+"""Calibrations from what is stored: a folder of captures, or the raw captures in a calibration."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from sixport.calibration import (
+    DETECTOR_KINDS,
+    NOMINAL_SLOPE_V_PER_DB,
+    Calibration,
+    Connection,
+    Detector,
+    DetectorTable,
+    MirrorError,
+    MirrorHint,
+    extend_port,
+    fit_calibration,
+    recalibrate,
+)
+from sixport.core.arrays import Progress
+from sixport.core.errors import SixportError
+from sixport.files.atomic import StrPath
+from sixport.files.detector_table import read_detector_table
+from sixport.files.folder import connection, files_by_name, read_folder
+from sixport.files.kit import KIT_NOTE, Kit, as_kit
+
+
+def as_detector(detector: DetectorTable | StrPath) -> Detector:
+    """A kind of detector by its name, or a table by its file."""
+    if isinstance(detector, DetectorTable):
+        return detector
+    for kind in DETECTOR_KINDS:
+        if str(detector).lower() == kind:
+            return kind  # type: ignore[return-value]
+    if not os.path.exists(detector):
+        raise SixportError(
+            f"{detector}: no such detector or file; give {', '.join(DETECTOR_KINDS)}, or a detector table"
+        )
+    return read_detector_table(detector)
+
+
+def detector_shown_by(connections: Sequence[Connection]) -> Detector:
+    """From how the readings answer to the source's steps, if there are three or more.
+
+    A log detector moves by the same volts at each step. Over the 6 dB from the lowest step to the
+    highest, a diode's answer doubles where it is linear and quadruples where it is square law.
+    """
+    growth = []
+    for capture in (c.capture for c in connections if c.capture.source_dbm.size >= 3):
+        level = capture.source_dbm
+        slopes = np.abs(np.diff(capture.volts, axis=1)) / np.diff(level)[:, None]
+        first, last = slopes[:, 0].ravel(), slopes[:, -1].ravel()
+        live = (first > 0) & (last > 0)
+        if live.any():
+            live &= first + last >= np.median((first + last)[live])
+            growth.append(20 * np.log10(last[live] / first[live]) / (level[-2:].mean() - level[:2].mean()))
+    if not growth:
+        raise SixportError(
+            "with fewer than three source levels the readings do not show the kind of detector; "
+            f"name it with --detector: {', '.join(DETECTOR_KINDS)}, or a detector table"
+        )
+    return "diode" if np.median(np.concatenate(growth)) > 0.5 else "log"
+
+
+def fit(
+    connections: Sequence[Connection],
+    detector: Detector | None,
+    *,
+    slope_v_per_db: float,
+    mirror: Sequence[MirrorHint],
+    repeatability: float = 0.0,
+    progress: Progress | None,
+) -> Calibration:
+    """`fit_calibration`; with no `detector`, as the kind that the source's steps show."""
+    return fit_calibration(
+        connections,
+        detector=detector or detector_shown_by(connections),
+        slope_v_per_db=slope_v_per_db,
+        mirror=mirror,
+        repeatability=repeatability,
+        progress=progress,
+    )
+
+
+@contextmanager
+def about(source: object) -> Iterator[None]:
+    """The numerical code knows no files, so this puts the file's name before its complaints."""
+    try:
+        yield
+    except MirrorError:
+        raise
+    except SixportError as error:
+        raise type(error)(f"{source}: {error}") from error
+
+
+def with_kit_notes(calibration: Calibration, notes: Sequence[str]) -> Calibration:
+    """These notes on its kit take the place of any on an earlier plane's."""
+    return replace(calibration, notes=(*(n for n in calibration.notes if not n.startswith(KIT_NOTE)), *notes))
+
+
+def with_warnings(calibration: Calibration, warnings: Sequence[str]) -> Calibration:
+    """These come first, since they name a cause of which the fit's own warnings may be the effects."""
+    return replace(calibration, warnings=tuple(dict.fromkeys((*warnings, *calibration.warnings))))
+
+
+def _kit_notes(kit: Kit, folder: StrPath) -> tuple[str, ...]:
+    return kit.notes_beside(files_by_name(folder, ".s1p"))
+
+
+def calibrate_folder(
+    folder: StrPath,
+    *,
+    detector: StrPath | None = None,
+    kit: StrPath | None = None,
+    slope_v_per_db: float = NOMINAL_SLOPE_V_PER_DB,
+    mirror: Sequence[MirrorHint] = (),
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit a calibration to a folder that holds one capture for each connection.
+
+    `detector` is "log", "diode", "power" or a detector table's file; left out, the source's steps
+    show whether it is log or diode. `kit` is a kit's file or "typical-sma"; with none, short, open and
+    load are ideal. `MirrorError` asks for a `mirror` hint.
+    """
+    law, standards = None if detector is None else as_detector(detector), as_kit(kit)
+    connections, warnings = read_folder(folder, standards, skip=[] if detector is None else [detector])
+    with about(folder):
+        fitted = fit(connections, law, slope_v_per_db=slope_v_per_db, mirror=mirror, progress=progress)
+    return with_warnings(with_kit_notes(fitted, _kit_notes(standards, folder)), warnings)
+
+
+def recalibrate_folder(
+    calibration: Calibration, folder: StrPath, *, kit: StrPath | None = None
+) -> Calibration:
+    """Move the reference plane to where a folder's short, open and load were captured."""
+    standards = as_kit(kit)
+    connections, warnings = read_folder(folder, standards)
+    warnings += [
+        f"{c.name} was not used, since it is no known standard" for c in connections if c.gamma is None
+    ]
+    with about(folder):
+        moved = recalibrate(calibration, [c for c in connections if c.gamma is not None])
+    return with_warnings(with_kit_notes(moved, _kit_notes(standards, folder)), warnings)
+
+
+def refit(
+    calibration: Calibration,
+    *,
+    detector: DetectorTable | StrPath | None = None,
+    kit: Kit | StrPath | None = None,
+    slope_v_per_db: float | None = None,
+    mirror: Sequence[MirrorHint] = (),
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit a calibration's own raw captures again. Whatever is left out stays as it was.
+
+    A `kit` gives new values to short, open, load and its further standards, at every reference plane.
+    """
+    old, new_kit = calibration._options, None if kit is None else as_kit(kit)
+
+    def revalued(connections: Sequence[Connection]) -> list[Connection]:
+        return [
+            connection(c.name, c.capture, new_kit) if new_kit and c.name.lower() in new_kit.names else c
+            for c in connections
+        ]
+
+    fitted = fit(
+        revalued(calibration.connections),
+        old.detector if detector is None else as_detector(detector),
+        slope_v_per_db=slope_v_per_db or old.slope_v_per_db,
+        mirror=mirror or old.mirror,
+        repeatability=old.repeatability,
+        progress=progress,
+    )
+    for plane in calibration._planes:
+        fitted = recalibrate(fitted, revalued(plane))
+    if calibration._delay_s:
+        fitted = extend_port(fitted, calibration._delay_s)
+    kept = [note for note in calibration.notes if note.startswith(KIT_NOTE)]
+    return with_kit_notes(fitted, new_kit.notes if new_kit else kept)

@@ -1,0 +1,66 @@
+"""What a finished calibration has to say for itself."""
+
+import numpy as np
+
+from sixport.calibration import Calibration, DetectorTable
+from sixport.core.arrays import Floats
+from sixport.core.capture import DETECTORS
+from sixport.core.units import format_frequency
+from sixport.modes.reflection.report import flagged_text, report
+from sixport.traces.points import span_text
+
+REFERENCE_BEYOND = 8.0
+"""A detector whose q-point lies this far out hardly sees the load: it is a reference."""
+
+_RANGES = 6
+
+
+def calibration_report(calibration: Calibration) -> str:
+    """The connections, q-points, detector curves, misfit and expected error; but not the warnings."""
+    hertz, error = calibration.frequency_hz, calibration.expected_error()
+    known = [c.name for c in calibration.connections if c.gamma is not None]
+    unknown = [c.name for c in calibration.connections if c.gamma is None]
+    rows = [
+        ("Standards", ", ".join(known)),
+        ("Unknown loads", ", ".join(unknown) or "none"),
+        ("Detectors", detector_name(calibration)),
+        *((f"  {index + 1}", _detector_text(calibration, index)) for index in range(DETECTORS)),
+        ("Misfit", f"{_spread(calibration.misfit, hertz)}, where 1 is the noise"),
+        ("Expected error", f"in Γ, at 95%: {_spread(error, hertz)}"),
+    ]
+    if hertz.size >= 2 * _RANGES:
+        parts = np.array_split(np.arange(hertz.size), _RANGES)
+        rows += [(f"  {_range_text(hertz[part])}", _spread(error[part])) for part in parts]
+    if calibration.flags.any():
+        rows.append(("Flagged", flagged_text(calibration.flags)))
+    return report(f"Calibration: {span_text(hertz)}", rows, calibration.notes)
+
+
+def detector_name(calibration: Calibration) -> str:
+    return "from a table" if isinstance(calibration.detector, DetectorTable) else calibration.detector
+
+
+def _range_text(hertz: Floats) -> str:
+    return f"{hertz[0] / 1e6:.6g} to {hertz[-1] / 1e6:.6g} MHz"
+
+
+def _spread(values: Floats, hertz: Floats | None = None) -> str:
+    if not np.isfinite(values).any():
+        return "not known"
+    worst = int(np.nanargmax(values))
+    where = "" if hertz is None else f" at {format_frequency(hertz[worst], 5)}"
+    return f"typically {np.nanmedian(values):.2g}, at worst {values[worst]:.2g}{where}"
+
+
+def _detector_text(calibration: Calibration, index: int) -> str:
+    size = np.abs(calibration.q_points[:, index])
+    size = size[~np.isnan(size)]
+    if not size.size:
+        place = "no q-point"
+    elif np.median(size) > REFERENCE_BEYOND:
+        place = "a reference"
+    else:
+        low, high = np.percentile(np.minimum(size, 999), [5, 95])
+        place = f"|q| {low:.2f}" + (f" to {high:.2f}" if high - low > 0.01 else "")
+    volts, power_db, _ = calibration.law.curve(index)
+    return f"{place}; curve over {np.ptp(power_db):.0f} dB, {np.min(volts):.3f} to {np.max(volts):.3f} V"

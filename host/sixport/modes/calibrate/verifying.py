@@ -1,0 +1,63 @@
+"""Checking with one known load that a calibration still holds."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sixport.calibration import Calibration, Connection, Verification, verify
+from sixport.core.arrays import Floats, Progress
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.files.atomic import StrPath
+from sixport.files.kit import Kit, as_kit
+from sixport.files.standards import Known, standard_from_file, tabulated
+from sixport.files.text import one_line
+from sixport.guide.steps import connected
+from sixport.instrument import Instrument
+from sixport.modes.reflection.measuring import doubts_about
+from sixport.traces.points import round_covariance
+
+
+def verify_with(
+    source: Instrument | Capture,
+    calibration: Calibration,
+    standard: StrPath = "load",
+    *,
+    kit: Kit | StrPath | None = None,
+    progress: Progress | None = None,
+) -> Verification:
+    """Whether a calibration still holds, from one known load: swept now, or in a saved capture.
+
+    `standard` is a Touchstone file or a name. With no `kit`, a name means what it meant in the
+    calibration. The virtual instrument connects the standard by itself.
+    """
+    frequency_hz = source.frequency_hz if isinstance(source, Capture) else calibration.frequency_hz
+    gamma, radius = _value_of(standard, calibration, kit, frequency_hz)
+    if not isinstance(source, Capture):
+        with connected(source, Reflection(frequency_hz, gamma), on_cable=bool(calibration._planes)):
+            source = source.capture(calibration.sweep, progress=progress)
+    verdict = verify(calibration, Connection(one_line(Path(standard).stem), source, gamma, radius))
+    notes = (*doubts_about(calibration, source), *verdict.result.notes)
+    return replace(verdict, result=replace(verdict.result, notes=notes))
+
+
+def _value_of(
+    standard: StrPath, calibration: Calibration, kit: Kit | StrPath | None, frequency_hz: Floats
+) -> Known:
+    name = str(standard).lower()
+    latest = [c for plane in (calibration.connections, *calibration._planes) for c in plane]
+    used = {c.name.lower(): c for c in latest if c.gamma is not None and kit is None}
+    if name in used:
+        own = used[name]
+        spread = None if own.uncertainty is None else round_covariance(np.asarray(own.uncertainty))
+        value = Reflection(own.capture.frequency_hz, np.asarray(own.gamma), covariance=spread)
+        return tabulated(f"the calibration's {name}", value, frequency_hz)
+    if name in (kit := as_kit(kit)).names:
+        return kit.standard(name, frequency_hz)
+    if not os.path.exists(standard):
+        names = ", ".join(dict.fromkeys((*kit.names, *used)))
+        raise SixportError(f"{standard}: no such standard or file; give a .s1p file, or one of {names}")
+    return standard_from_file(standard, frequency_hz)

@@ -1,0 +1,1 @@
+"""One detector as a power meter."""

@@ -1,0 +1,55 @@
+"""A run of power readings from an instrument, and its log."""
+
+import itertools
+import time
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from sixport.core.flags import flag_names
+from sixport.files.table import notes_column, render_table
+from sixport.instrument import Instrument
+from sixport.modes.power.meter import PowerMeter, PowerReading
+from sixport.save import Paths, write_with_plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Entry(NamedTuple):
+    time_s: float
+    reading: PowerReading
+
+
+def readings(instrument: Instrument, meter: PowerMeter, interval_s: float = 0.0) -> Iterator[Entry]:
+    """Readings without end, each due `interval_s` after the last."""
+    start = time.monotonic()
+    for index in itertools.count():
+        time.sleep(max(start + index * interval_s - time.monotonic(), 0))
+        yield Entry(time.monotonic() - start, meter.read(instrument))
+
+
+def save_power_log(meter: PowerMeter, entries: Sequence[Entry], paths: Paths, *, simulated: bool) -> None:
+    """Write .csv, .png or .svg."""
+
+    def draw() -> "Figure":
+        from sixport.modes.power.plot import power_figure
+
+        return power_figure(meter, entries, simulated=simulated)
+
+    write_with_plot(paths, {".csv": lambda: _table(meter, entries, simulated)}, draw)
+
+
+def _table(meter: PowerMeter, entries: Sequence[Entry], simulated: bool) -> bytes:
+    taken = [entry.reading for entry in entries]
+    level = [round(reading.dbm, 3) for reading in taken]
+    watts = [float(f"{reading.watts:.5g}") for reading in taken]
+    notes = [f"Detector {meter.channel}.", meter.basis, *["Simulated data."] * simulated]
+    return render_table(
+        {
+            "time_s": [round(entry.time_s, 3) for entry in entries],
+            **({"relative_db": level} if meter.relative else {"power_dbm": level, "power_w": watts}),
+            "volts": [reading.volts for reading in taken],
+            "flags": [flag_names(reading.flags) for reading in taken],
+            **notes_column(notes, len(taken)),
+        }
+    )

@@ -1,0 +1,1 @@
+"""Γ of a one-port, by the six-port."""

@@ -1,0 +1,104 @@
+"""Using a calibration: measuring, and solving a saved capture."""
+
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from sixport.calibration import Calibration
+from sixport.core.arrays import SAME_FREQUENCY, Progress, frequency_axis
+from sixport.core.averaging import average_captures
+from sixport.core.capture import Capture
+from sixport.core.errors import SixportError
+from sixport.core.progress import part_of
+from sixport.core.reflection import Reflection
+from sixport.core.sweep import Sweep
+from sixport.core.units import format_frequency
+from sixport.files.capture import warnings_of
+from sixport.files.text import one_line
+from sixport.instrument import Instrument
+from sixport.traces.points import span_text
+
+MAX_AVERAGE = 1000
+
+
+def sweep_within(
+    calibration: Calibration,
+    start_hz: float | None = None,
+    stop_hz: float | None = None,
+    points: int | None = None,
+) -> Sweep:
+    """The calibration's own sweep or a part of it, at its own frequencies unless `points` is given."""
+    own = calibration.sweep
+    low, high = own.frequency_hz[[0, -1]]
+    start, stop = start_hz or low, stop_hz or high
+    for end in (start, stop):
+        if not low * (1 - SAME_FREQUENCY) <= end <= high * (1 + SAME_FREQUENCY):
+            raise SixportError(
+                f"{format_frequency(end)} is outside the calibration, which covers "
+                f"{span_text(own.frequency_hz)}; stay inside that, or calibrate over a wider range"
+            )
+    if start > stop * (1 + SAME_FREQUENCY):
+        raise SixportError(
+            f"the start, {format_frequency(start)}, is above the stop, {format_frequency(stop)}; swap them"
+        )
+    if points is not None:
+        wanted = Sweep.between(start, stop, points).frequency_hz
+        calibration.check_covers(wanted)
+        return replace(own, frequency_hz=wanted)
+    inside = (own.frequency_hz >= start * (1 - SAME_FREQUENCY)) & (
+        own.frequency_hz <= stop * (1 + SAME_FREQUENCY)
+    )
+    if not inside.any():
+        raise SixportError(
+            f"the calibration has no point from {format_frequency(start)} up to {format_frequency(stop)}; "
+            "widen the range, or give a number of points to have it interpolated"
+        )
+    return replace(own, frequency_hz=own.frequency_hz[inside])
+
+
+def measure(
+    instrument: Instrument,
+    calibration: Calibration,
+    *,
+    frequency_hz: ArrayLike | None = None,
+    average: int = 1,
+    progress: Progress | None = None,
+) -> Reflection:
+    """Sweep what is connected, `average` times, and solve it.
+
+    The calibration carries its own sweep. Other frequencies, inside its range, are read in the same way.
+    """
+    if not 1 <= average <= MAX_AVERAGE:
+        raise SixportError(f"average 1 to {MAX_AVERAGE} sweeps, not {average}")
+    own = calibration.sweep
+    sweep = own if frequency_hz is None else replace(own, frequency_hz=frequency_axis(frequency_hz))
+    calibration.check_covers(sweep.frequency_hz)
+    captures = (instrument.capture(sweep, progress=part_of(progress, n, average)) for n in range(average))
+    result = solve_capture(calibration, average_captures(captures))
+    return result if average == 1 else replace(result, notes=(*result.notes, f"Mean of {average} sweeps."))
+
+
+def board_of(identity: str) -> str:
+    """An identity without its firmware version, which may change while the board stays the same."""
+    return identity.partition(", firmware")[0]
+
+
+def other_instrument(calibration: Calibration, capture: Capture) -> tuple[str, ...]:
+    """A warning, if the capture and the calibration both name their instrument and differ."""
+    then, now = (
+        board_of(c.metadata.get("instrument", "")) for c in (calibration.connections[0].capture, capture)
+    )
+    if not then or not now or then == now:
+        return ()
+    return (one_line(f"The calibration was made on another instrument ({then}) than this sweep ({now})."),)
+
+
+def doubts_about(calibration: Calibration, capture: Capture) -> tuple[str, ...]:
+    """Notes on a capture that is from another instrument, or from a file with something amiss."""
+    return (*other_instrument(calibration, capture), *(f"{text}." for text in warnings_of(capture)))
+
+
+def solve_capture(calibration: Calibration, capture: Capture) -> Reflection:
+    """`calibration.solve`, with `doubts_about` the capture first among the notes."""
+    result = calibration.solve(capture)
+    return replace(result, notes=(*doubts_about(calibration, capture), *result.notes))

@@ -1,0 +1,1 @@
+"""The scalar analyzer: return loss and insertion loss, with no phase."""

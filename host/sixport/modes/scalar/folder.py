@@ -1,0 +1,44 @@
+"""bridge.toml: the description of the scalar analyzer that made a normalisation."""
+
+from dataclasses import asdict, fields
+from pathlib import Path
+
+from sixport.core.errors import SixportError
+from sixport.files.text import check_version
+from sixport.files.toml_text import read_toml
+from sixport.modes.scalar.bridge import Bridge
+
+BRIDGE_VERSION = 1
+_TYPES: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("version", "incident", "reflected", "transmitted"), (int,)),
+    **dict.fromkeys(("directivity_db", "source_match_db", "pad_db"), (int, float)),
+    "detector": (str,),
+}
+
+
+def render_bridge(bridge: Bridge, pad_db: float | None) -> bytes:
+    values = {"version": BRIDGE_VERSION, **asdict(bridge), "pad_db": pad_db}
+    lines = [
+        f'{key} = "{value}"\n' if isinstance(value, str) else f"{key} = {value}\n"
+        for key, value in values.items()
+        if value is not None
+    ]
+    return "".join(["# The scalar analyzer that made the captures in this folder.\n", *lines]).encode()
+
+
+def read_bridge(path: Path) -> tuple[Bridge, float | None]:
+    """The bridge, and the dB of the known attenuator if there was one."""
+    values = read_toml(path)
+    check_version(path, "scalar normalisation", values.get("version", BRIDGE_VERSION), BRIDGE_VERSION)
+    for key, value in values.items():
+        if key not in _TYPES:
+            raise SixportError(f"{path}: there is no key {key!r}; the keys are {', '.join(_TYPES)}")
+        if type(value) not in _TYPES[key]:
+            raise SixportError(
+                f"{path}: {key} cannot be {value!r}; it must be of type {_TYPES[key][-1].__name__}"
+            )
+    given = {field.name: values[field.name] for field in fields(Bridge) if field.name in values}
+    try:
+        return Bridge(**({"reflected": None, "transmitted": None} | given)), values.get("pad_db")
+    except SixportError as error:
+        raise SixportError(f"{path}: {error}") from error

@@ -1,0 +1,64 @@
+"""A slotted line's table: a probe position and a reading in each row."""
+
+from pathlib import Path
+
+import numpy as np
+
+from sixport.core.errors import SixportError
+from sixport.files.atomic import StrPath
+from sixport.files.table import Column, read_table
+from sixport.modes.slotted.solve import Pattern
+
+_POSITION = Column("position", ("z", "x", "distance", "d"), {"mm": 1e-3, "cm": 1e-2, "m": 1.0})
+_FROM_LOAD = Column("distance", ("d",), _POSITION.units, required=False)
+"""The same column as `_POSITION`, if it has one of these names."""
+_READINGS = (
+    Column("power", (), dict.fromkeys(("", "w", "mw", "uw", "nw", "v", "mv", "uv", "ma", "ua"), 1.0), False),
+    Column("amplitude", (), dict.fromkeys(("", "v", "mv", "uv"), 1.0), False),
+    Column(
+        "db",
+        (
+            "dbm",
+            "level_db",
+            "level_dbm",
+            "power_db",
+            "power_dbm",
+            "amplitude_db",
+            "reading_db",
+            "attenuator_db",
+        ),
+        required=False,
+    ),
+)
+
+
+def read_pattern(path: StrPath) -> Pattern:
+    """Read a table with the columns `position_mm` (or `_cm`, `_m`) and one of `power`, `amplitude` and `db`.
+
+    Positions rise toward the load. If yours rise away from it, call the column `distance_mm`.
+    """
+    table = read_table(path, (_POSITION, _FROM_LOAD, *_READINGS))
+    from_load = "distance" in table
+    kinds = [column.name for column in _READINGS if column.name in table]
+    if from_load and table.cells["distance"] != table.cells["position"]:
+        raise SixportError(
+            f"{path}: the header needs one column of positions: position_mm if they rise toward the load, "
+            "or distance_mm if they rise away from it"
+        )
+    if len(kinds) != 1:
+        raise SixportError(
+            f"{path}: the header needs one column of readings, named for what they are: power (as from a "
+            "square-law detector), amplitude or db"
+        )
+    position, power = table.numbers("position"), table.numbers(kinds[0])
+    table.demand(np.abs(position) < 1e4, "the position is beyond any line; correct it")
+    table.demand(np.abs(power) < (300 if kinds == ["db"] else 1e100), "the reading is too large; correct it")
+    if kinds == ["amplitude"]:
+        table.demand(
+            power >= 0, "an amplitude cannot be negative; if the readings are in dB, name the column db"
+        )
+        power = power**2
+    elif kinds == ["db"]:
+        power = 10 ** (power / 10)
+    notes = (table.metadata["note"],) if table.metadata.get("note") else ()
+    return Pattern(-position if from_load else position, power, name=Path(path).name, notes=notes)

@@ -1,0 +1,1 @@
+"""A reciprocal two-port, from its reflection with known terminations."""

@@ -1,0 +1,125 @@
+"""What is done with a two-port once it is known: report it, or take it away from a measurement."""
+
+from dataclasses import replace
+
+import numpy as np
+import skrf
+
+from sixport.core.arrays import Complexes, Floats, Ints
+from sixport.core.digits import bounded, measured, prefixed
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.reflection import Reflection
+from sixport.core.units import format_frequency
+from sixport.modes.reflection.report import flagged_text, report
+from sixport.modes.twoport.solve import TwoPort
+from sixport.traces.operations import renormalize, resample
+from sixport.traces.points import (
+    carried,
+    delay_u95,
+    fine_step_hz,
+    fitted_delay,
+    real_jacobian,
+    select,
+    span_text,
+    trusted,
+)
+
+
+def deembed(result: Reflection, fixture: "TwoPort | skrf.Network") -> Reflection:
+    """The load on port 2 of `fixture`, from `result`, which was measured at its port 1.
+
+    Γ_L = (Γ − S11) / (P + S22 (Γ − S11)), with P = S12 S21, so the sign of S21 does not matter.
+    A `TwoPort` adds its uncertainty and flags; a scikit-rf network counts as exact.
+    """
+    if not isinstance(fixture, TwoPort | skrf.Network):
+        raise SixportError(
+            f"deembed: fixture must be a TwoPort or a scikit-rf Network, not {type(fixture).__name__}"
+        )
+    seen, name = renormalize(result, 50.0), fixture.name or "the two-port"
+    (s11, s22, product), flags, fixture_cov = _parameters(fixture, name, seen.frequency_hz)
+    excess = seen.gamma - s11
+    with np.errstate(divide="ignore", invalid="ignore"):
+        divisor = product + s22 * excess
+        gamma, slope = excess / divisor, product / divisor**2
+        jacobian = np.concatenate(
+            [real_jacobian(d) for d in (-slope, -(gamma**2), -gamma / divisor)], axis=-1
+        )
+        covariance = carried(seen.covariance, slope)
+        if fixture_cov is not None:
+            covariance = jacobian @ fixture_cov @ jacobian.swapaxes(1, 2) + (
+                0 if covariance is None else covariance
+            )
+    exact = "" if fixture_cov is not None else ", which counts as exact"
+    theirs = fixture.notes if isinstance(fixture, TwoPort) else (fixture.comments or "").splitlines()
+    notes = tuple(dict.fromkeys((*seen.notes, *theirs, f"De-embedded from {name}{exact}.")))
+    bare = replace(
+        seen, gamma=np.where(np.isfinite(gamma), gamma, np.nan), covariance=covariance, notes=notes
+    )
+    doubt = np.zeros(gamma.shape) if bare.u95 is None else bare.u95
+    flags = flags | seen.flags | Flag.AMBIGUOUS * ~(np.isfinite(gamma) & (doubt < 1))
+    flags |= Flag.ABOVE_ONE * (np.abs(bare.gamma) > 1 + np.maximum(doubt, 1e-6))
+    return renormalize(
+        replace(bare, flags=flags, name=f"{result.name}, de-embedded" if result.name else ""), result.z0
+    )
+
+
+def two_port_figures(two_port: TwoPort) -> list[tuple[str, str]]:
+    """Least and greatest loss, delay, and the typical match at each port, from the unflagged points."""
+    s21 = two_port._trace(1, 0)
+    size = np.where(trusted(s21), np.abs(s21.gamma), np.nan)
+    most = "Most loss seen" if two_port.flags.any() else "Most loss"
+    extremes = {"Least loss": np.nanargmax(size), most: np.nanargmin(size)} if size.size > 1 else {"Loss": 0}
+    rows = [
+        (f"{label}, at {format_frequency(s21.frequency_hz[k], 4)}", _loss_text(select(s21, [k])))
+        for label, k in extremes.items()
+    ]
+    if size.size > 1 and not two_port.flags.all():
+        rows.append(("Mean delay", _delay_text(s21)))
+    for port in (0, 1):
+        trace = two_port._trace(port, port)
+        trace = select(trace, trusted(trace))
+        middle = np.argsort(np.abs(trace.gamma))[trace.gamma.size // 2]
+        rows.append((f"Median return loss, port {port + 1}", _loss_text(select(trace, [middle]))))
+    return rows
+
+
+def two_port_report(two_port: TwoPort) -> str:
+    rows = two_port_figures(two_port)
+    if step_hz := fine_step_hz(two_port.frequency_hz):  # a longer device aliases, and nothing shows it
+        longest = prefixed(0.4 / step_hz, None, "s", digits=2)
+        rows.append(("The steps suit", f"a delay up to {longest}; beyond that, S21's sign may alternate"))
+    if two_port.flags.any():
+        fate = "nothing here can be trusted" if two_port.flags.all() else "left out of these figures"
+        rows.append(("Flagged", f"{flagged_text(two_port.flags)}: {fate}"))
+    return report(f"{two_port.name or 'Two-port'}: {span_text(two_port.frequency_hz)}", rows, two_port.notes)
+
+
+def _delay_text(s21: Reflection) -> str:
+    return prefixed(fitted_delay(s21), delay_u95(s21), "s")
+
+
+def _loss_text(point: Reflection) -> str:
+    band, loss_db = point.return_loss_band_db, float(point.return_loss_db[0])
+    return measured(loss_db, None, "dB") if band is None else bounded(loss_db, (band[0][0], band[1][0]), "dB")
+
+
+def _parameters(
+    fixture: "TwoPort | skrf.Network", name: str, frequency_hz: Floats
+) -> tuple[list[Complexes], Ints, Floats | None]:
+    """S11, S22 and P at these frequencies, with their flags and covariance (F, 6, 6)."""
+    if isinstance(fixture, TwoPort):
+        own, s, covariance = fixture.frequency_hz, fixture.s, fixture._covariance
+    elif fixture.nports != 2:
+        raise SixportError(f"{name} has {fixture.nports} port(s); only a two-port (.s2p) can be de-embedded")
+    else:
+        own, s, covariance = fixture.f, fixture.s, None
+        s = s if np.all(fixture.z0 == 50) else skrf.network.renormalize_s(s, fixture.z0, 50.0)
+    flags = fixture.flags if isinstance(fixture, TwoPort) else np.zeros(own.size, np.int64)
+    traces = [
+        resample(Reflection(own, values, flags=flags, name=name), frequency_hz)
+        for values in (s[:, 0, 0], s[:, 1, 1], s[:, 0, 1] * s[:, 1, 0])
+    ]
+    if covariance is not None:
+        covariance = covariance[np.searchsorted((own[1:] + own[:-1]) / 2, frequency_hz)]
+    return [trace.gamma for trace in traces], traces[0].flags, covariance

@@ -1,0 +1,1 @@
+"""What any trace of Γ can do: select, resample, impedance, delay, limits."""

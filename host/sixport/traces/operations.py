@@ -1,0 +1,142 @@
+"""From one trace to another: a new reference impedance, smoothing, differences and other grids."""
+
+from dataclasses import replace
+
+import numpy as np
+import skrf
+
+from sixport.core.arrays import SAME_FREQUENCY, Complexes, Floats, same_grid
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.core.units import format_frequency
+from sixport.traces.points import (
+    carried,
+    convert,
+    describe,
+    fine_step_hz,
+    fitted_delay,
+    radius,
+    round_covariance,
+    select,
+    trusted,
+)
+
+
+def renormalize(result: Reflection, z0: float) -> Reflection:
+    """The same load referred to `z0` ohms, with its uncertainty carried over."""
+    if z0 == result.z0:
+        return result
+    target = replace(result, z0=z0)  # checks z0
+    gamma = convert(skrf.network.renormalize_s, result.gamma, result.z0, z0)
+    step = (z0 - result.z0) / (z0 + result.z0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slope = (1 - step**2) / (1 - step * result.gamma) ** 2
+    gamma = np.where(result.gamma == 1, 1, gamma)
+    return replace(target, gamma=gamma, covariance=carried(result.covariance, slope))
+
+
+def smooth(result: Reflection, points: int) -> Reflection:
+    """`result` with each point replaced by a parabola's fit to the odd number of `points` around it.
+
+    The fitted delay is taken out first and put back after, or a long cable would seem better matched
+    than it is. Flagged points are neither used nor changed. Calibration errors do not average out, so
+    the uncertainty never shrinks; it grows where a point moved by more than it.
+    """
+    from scipy.signal import savgol_filter
+
+    use, frequency = trusted(result), result.frequency_hz
+    if points < 5 or points % 2 == 0 or points > use.sum():
+        raise SixportError(
+            f"cannot smooth over {points} points; give an odd number from 5 up to the "
+            f"{use.sum()} usable points of {result.name or 'the sweep'}"
+        )
+    turn = np.exp(2j * np.pi * frequency * fitted_delay(result))
+    still = np.interp(frequency, frequency[use], (result.gamma * turn)[use])
+    fit = savgol_filter(still.real, points, 2) + 1j * savgol_filter(still.imag, points, 2)
+    gamma, covariance = np.where(use, fit / turn, result.gamma), result.covariance
+    if covariance is not None:
+        moved = np.abs(gamma - result.gamma)
+        covariance = covariance + round_covariance(np.where(moved > radius(result), moved, 0))
+    notes = (*result.notes, f"Smoothed over {points} points.")
+    return replace(result, gamma=gamma, covariance=covariance, notes=notes)
+
+
+def difference(result: Reflection, stored: Reflection) -> Reflection:
+    """Γ less the stored trace's, at those frequencies of `result` that the stored trace spans.
+
+    The two uncertainties are combined as if independent. On another grid the stored trace is
+    interpolated, as `resample` describes.
+    """
+    low, high = stored.frequency_hz[[0, -1]] * (1 - SAME_FREQUENCY, 1 + SAME_FREQUENCY)
+    shared = (result.frequency_hz >= low) & (result.frequency_hz <= high)
+    if not shared.any():
+        raise SixportError(
+            f"{describe(result)} has no point in the range of {describe(stored)}; compare sweeps of one band"
+        )
+    result = select(result, shared)
+    stored = resample(renormalize(stored, result.z0), result.frequency_hz)
+    known = [each.covariance for each in (result, stored) if each.covariance is not None]
+    return replace(
+        result,
+        gamma=result.gamma - stored.gamma,
+        covariance=np.sum(known, axis=0) if known else None,
+        flags=result.flags | stored.flags,
+        name=f"{result.name or 'trace'} − {stored.name or 'stored trace'}",
+        notes=tuple(dict.fromkeys((*result.notes, *stored.notes))),
+    )
+
+
+def resample(result: Reflection, frequency_hz: Floats) -> Reflection:
+    """`result` at other frequencies inside its range.
+
+    It is interpolated with its delay taken out, and only if leaving out every other point shows that
+    this is good to 0.01 or to its own scatter. That error joins the uncertainty, if there is one.
+    """
+    own = result.frequency_hz
+    if same_grid(own, frequency_hz):
+        return replace(result, frequency_hz=frequency_hz)
+    if frequency_hz[0] < own[0] * (1 - SAME_FREQUENCY) or frequency_hz[-1] > own[-1] * (1 + SAME_FREQUENCY):
+        wanted = f"{format_frequency(frequency_hz[0])} to {format_frequency(frequency_hz[-1])}"
+        raise SixportError(f"{describe(result)} does not cover {wanted}; measure both over the same sweep")
+    above = np.minimum(np.searchsorted(own, frequency_hz * (1 - SAME_FREQUENCY)), own.size - 1)
+    exact = np.isclose(own[above], frequency_hz, rtol=SAME_FREQUENCY, atol=0)
+    below = np.where(exact, above, above - 1)
+    gamma, error = result.gamma[above], np.zeros(frequency_hz.shape)
+    if not exact.all():
+        between, misses = _interpolate(result, frequency_hz)
+        gamma = np.where(exact, gamma, between)
+        error = np.where(exact, 0, np.maximum(misses[above], misses[below]))
+    covariance = result.covariance
+    if covariance is not None:
+        larger = np.where(radius(result)[above] > radius(result)[below], above, below)
+        covariance = covariance[larger] + round_covariance(error)
+    flags = result.flags[above] | result.flags[below]
+    return replace(result, frequency_hz=frequency_hz, gamma=gamma, covariance=covariance, flags=flags)
+
+
+def _interpolate(result: Reflection, frequency_hz: Floats) -> tuple[Complexes, Floats]:
+    """Γ at `frequency_hz`, and the error to expect beside each of the trace's own points."""
+    from scipy.interpolate import CubicSpline
+
+    known = np.isfinite(result.gamma)
+    too_coarse = SixportError(
+        f"{describe(result)} is on another frequency grid, and too coarse to interpolate; "
+        "measure both over the same sweep"
+    )
+    if known.sum() < 5:
+        raise too_coarse
+    own, delay_s = result.frequency_hz[known], fitted_delay(result)
+    still = result.gamma[known] * np.exp(2j * np.pi * own * delay_s)
+    misses = np.zeros(own.size)
+    for first in (0, 1):
+        inner = np.arange(first + 1, own.size - 1, 2)
+        # Half the spacing makes a spline 16 times better; a quarter allows for a trace that is not yet fine.
+        misses[inner] = np.abs(CubicSpline(own[first::2], still[first::2])(own[inner]) - still[inner]) / 4
+    # A trace that turns backward, or over a quarter turn a step, may hide whole turns between its points.
+    turns = delay_s * fine_step_hz(own) if abs(still.mean()) > max(0.02, np.abs(still).mean() / 2) else 0.0
+    if not -0.05 < turns < 0.25 or np.any(
+        (misses > np.maximum(0.01, radius(result)[known])) & trusted(result)[known]
+    ):
+        raise too_coarse
+    between = CubicSpline(own, still)(frequency_hz) * np.exp(-2j * np.pi * frequency_hz * delay_s)
+    return between, np.interp(result.frequency_hz, own, misses)

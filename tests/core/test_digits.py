@@ -1,0 +1,60 @@
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from sixport.core.digits import bounded, measured, measured_complex, prefixed
+from sixport.core.reflection import Reflection
+from sixport.traces.readout import readout
+from tests.traces.loads import noisy
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (measured(23.4567, 0.62, "dB"), "23.5 ± 0.6 dB"),
+        (measured(1.23456, 0.0141), "1.235 ± 0.014"),
+        (measured(12345.6, 310, "Ω"), "12300 ± 300 Ω"),
+        (measured(-0.0004, 0.02), "0.00 ± 0.02"),
+        (measured(1.23456), "1.235"),
+        (measured(1.5, 1e-15), "1.500000 ± 0.000001"),
+        (measured(math.inf), "∞"),
+        (measured(1.0, math.inf), "unknown"),
+        (measured(math.nan), "unknown"),
+        (bounded(1.52, (1.49, 1.551)), "1.52 ± 0.03"),
+        (bounded(40.2, (25.1, 110.4)), "40 (25 to 110)"),
+        (bounded(51.0, (38.9, math.inf), "dB"), "above 38 dB"),
+        (measured_complex(48.23 - 3.14j, 0.5, "Ω"), "48.2 - j3.1 ± 0.5 Ω"),
+        (measured_complex(50 - 0.001j, 0.5), "50.0 + j0.0 ± 0.5"),
+        (prefixed(4.712e-9, 0.21e-9, "H"), "4.7 ± 0.2 nH"),
+        (prefixed(4.5e-13, None, "F", digits=2), "0.45 pF"),
+    ],
+)
+def test_digits_follow_the_uncertainty(text, expected):
+    assert text == expected
+
+
+def test_a_readout_loses_digits_as_the_uncertainty_grows():
+    def lines(sigma):
+        return readout(Reflection([1e9], [0.2 + 0.1j], covariance=[np.eye(2) * sigma**2]), 0)
+
+    assert lines(1e-4)["Impedance"] == "73.08 + j15.38 ± 0.04 Ω"
+    assert lines(1e-2)["Impedance"] == "73 + j15 ± 4 Ω"
+    assert lines(1e-2)["VSWR"] == "1.58 ± 0.08"
+    assert lines(1e-2)["Equivalent"] == "2.4 ± 0.6 nH in series"
+
+
+def test_a_readout_claims_nothing_that_the_circle_leaves_open():
+    f = np.array([1e9, 2e9])
+    matched, opened = readout(noisy(f, 0 * f, 0.004), 0), readout(noisy(f, 1 + 0 * f, 0.004), -1)
+    assert matched["Return loss"].startswith("above")
+    assert (matched["Phase"], matched["Equivalent"]) == ("unknown", "resistive")
+    assert opened["VSWR"].startswith("above")
+    assert opened["Impedance"] == "open circuit"
+
+
+def test_readouts_and_methods_need_no_matplotlib():
+    code = "import sys, sixport.traces.readout, sixport.save; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,0 +1,111 @@
+"""Detectors, wiring and captures unlike the virtual instrument's."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.modes.scalar.passband import notch
+from sixport.modes.scalar.report import scalar_summary
+from sixport.modes.scalar.solve import Bridge, normalise
+from tests.modes.scalar.model import Model, log_detector
+
+AD8317 = {"v_per_db": -0.022, "intercept_dbm": 15}
+AD8362 = {"v_per_db": 0.05, "intercept_dbm": -70, "ceiling_dbm": 10}
+
+
+@pytest.fixture(scope="module")
+def model():
+    return Model(points=101)
+
+
+@pytest.fixture(scope="module")
+def normalisation(model):
+    return model.normalise(20)
+
+
+def losses(model, normalisation, *true_db):
+    return [(true, normalisation.solve(model.capture(s21=10 ** (-true / 20)))) for true in true_db]
+
+
+@pytest.mark.parametrize(
+    ("parts", "pad_db"),
+    [({}, None), ({"ceiling_dbm": -3}, None), (AD8362, None), (AD8317, 20)],
+)
+def test_a_bend_at_the_top_does_not_stretch_the_scale(parts, pad_db):
+    model = Model(detector=log_detector(**parts))
+    for true, result in losses(model, model.normalise(pad_db), -6, 3, 10, 30, 50):
+        assert result.insertion_loss_db == pytest.approx(true, abs=0.015 * abs(true) + 0.2)
+        assert not result.flags.any()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"detector": log_detector(**AD8317)},
+        {"detector": log_detector(**AD8317), "levels": [5]},
+        {"levels": [5]},
+        {"dark": False},
+        {"points": 1},
+        {"kind": "diode"},
+        {"kind": "diode", "dark": False},
+        {"kind": "power"},
+        {"kind": "power", "levels": [5]},
+    ],
+)
+def test_the_bounds_hold_whatever_was_captured(options):
+    model = Model(**options)
+    for true, result in losses(model, model.normalise(), 3, 10, 20):
+        low, high = result.insertion_loss_band_db
+        assert np.all((low < true) & (true < high) & (high - low < 3 + true / 2))
+        assert not result.flags.any()
+
+
+@pytest.mark.parametrize(
+    "options", [{"kind": "diode"}, {"kind": "power", "dark": False}, {"detector": log_detector(**AD8362)}]
+)
+def test_one_level_is_refused_where_it_cannot_give_the_curves(options):
+    with pytest.raises(SixportError, match="open was read at one source level"):
+        Model(levels=[5], **options).normalise()
+
+
+def test_one_level_measures_only_with_dark_readings(normalisation):
+    capture = Model(points=101, levels=[5]).capture(s21=0.1)
+    assert normalisation.solve(capture).insertion_loss_db == pytest.approx(20, abs=0.5)
+    with pytest.raises(SixportError, match="no dark readings"):
+        normalisation.solve(replace(capture, dark_v=None))
+
+
+def test_a_standard_with_no_good_reading_is_refused(model):
+    thru = model.capture(s21=1)
+    with pytest.raises(SixportError, match=r"thru connected, no reading is good \(no_lock\)"):
+        normalise(
+            Bridge(**model.wiring | {"reflected": None}),
+            {"thru": replace(thru, flags=thru.flags | Flag.NO_LOCK)},
+        )
+
+
+def test_a_dead_source_gives_no_value(model, normalisation):
+    assert (normalisation.solve(model.capture(0.3, 0.5, source_db=-100)).flags & Flag.NO_VALUE).all()
+
+
+def test_only_a_reflection_well_above_one_is_flagged(model, normalisation):
+    assert (normalisation.solve(model.capture(1.6)).flags & Flag.ABOVE_ONE).all()
+    assert not normalisation.solve(model.capture(-1)).flags.any()
+
+
+def test_a_notch_is_not_taken_for_a_low_pass(model, normalisation):
+    x = 8j * (model.hertz / 1e9 - 1e9 / model.hertz)
+    result = normalisation.solve(model.capture(s21=(x + 0.01) / (1 + x)))
+    assert notch(result) == pytest.approx((1e9, 125e6, 40, False), rel=0.03)
+    assert "Notch        1 GHz" in scalar_summary(result)
+    assert "Depth        above" in scalar_summary(normalisation.solve(model.capture(s21=x / (1 + x))))
+    assert notch(normalisation.solve(model.capture(s21=1 / np.hypot(1, (model.hertz / 1e9) ** 7)))) is None
+
+
+def test_a_sloping_gain_is_not_called_flat(model, normalisation):
+    shown = scalar_summary(normalisation.solve(model.capture(s21=10 ** (np.linspace(5, 3, 101) / 20))))
+    assert float(re.search(r"Flatness +within (\S+) dB", shown)[1]) == pytest.approx(2, abs=0.2)
