@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from sixport.cli.main import cli
+from sixport.instrument import connect
 from tests.skips import pytest_sessionfinish  # noqa: F401 (pytest finds the hook here)
 
 
@@ -23,3 +24,11 @@ def sixport_cli(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    """The virtual instrument that the command will open."""
+    instrument = connect("sim")
+    monkeypatch.setattr("sixport.instrument.connect", lambda *args, **options: instrument)
+    return instrument

@@ -19,15 +19,16 @@ from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder
 from sixport.modes.calibrate.scripted import calibrate
 from sixport.modes.power.meter import PowerMeter
 from sixport.modes.reflection.measuring import measure
-from sixport.modes.scalar.guide import read_normalisation
+from sixport.modes.saving import save_result
+from sixport.modes.scalar.folder import read_normalisation
 from sixport.modes.scalar.passband import passband
 from sixport.modes.scalar.solve import Bridge, normalise
 from sixport.modes.slotted.files import read_pattern
-from sixport.modes.slotted.solve import Pattern, solve_slotted_line
+from sixport.modes.slotted.result import Pattern
+from sixport.modes.slotted.solve import solve_slotted_line
 from sixport.modes.tdr.solve import distance_to_fault
 from sixport.modes.twoport.deembed import deembed
 from sixport.modes.twoport.solve import solve_two_port
-from sixport.save import save_result
 from sixport.traces.limit_lines import Limit, check_limit
 from sixport.traces.operations import difference, renormalize, smooth
 from sixport.traces.quantities import derive

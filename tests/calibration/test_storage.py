@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from sixport.calibration import (
     Connection,
-    DetectorTable,
     MirrorHint,
     extend_port,
     fit_calibration,
@@ -16,6 +15,7 @@ from sixport.calibration import (
     to_stored,
 )
 from sixport.core.errors import SixportError
+from sixport.detectors.kinds import DetectorTable
 from tests.calibration.cases import fitted
 from tests.calibration.forward import SOL
 

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sixport.calibration import DetectorTable, fit_calibration, fit_detector_law
+from sixport.calibration import fit_calibration
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.detectors.kinds import DetectorTable
+from sixport.detectors.steps import fit_detector_law
 from tests.calibration.cases import assert_sound, fitted
 from tests.calibration.forward import STEPS_DBM, Rig, anywhere
 

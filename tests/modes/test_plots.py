@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from sixport import save
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
 from sixport.modes.cable.solve import solve_cable
+from sixport.modes.reflection.files import VIEWS
 from sixport.modes.reflection.plot import reflection_figure
 from sixport.modes.reflection.report import summary
+from sixport.modes.saving import save_result
 from sixport.modes.slotted.solve import solve_slotted_line
 from sixport.modes.tdr.solve import distance_to_fault
 from sixport.modes.twoport.solve import solve_two_port
@@ -82,9 +83,9 @@ def test_odd_names_stay_text_and_stay_on_the_page():
 @pytest.mark.parametrize("case", AWKWARD)
 def test_awkward_results_are_drawn_and_summarised_without_a_warning(case, tmp_path):
     result = AWKWARD[case]
-    views = save.VIEWS if case in ("one point", "broken points") else ("match",)
+    views = VIEWS if case in ("one point", "broken points") else ("match",)
     for view in views:
-        save.save_result(result, [tmp_path / "a.png", tmp_path / "a.csv"], view=view, overlays=[ANTENNA])
+        save_result(result, [tmp_path / "a.png", tmp_path / "a.csv"], view=view, overlays=[ANTENNA])
         assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     text = summary(result, full=True)
     assert "nan" not in text.replace("Resonance", "")
@@ -99,25 +100,25 @@ def test_every_method_has_a_plot_that_gives_its_figures(tmp_path):
         (solve_two_port(readings(lopsided(F, 40), sigma=0.002)), "S21 lost in the noise"),
         (solve_slotted_line(pattern(0.5), short=pattern(-1)), "44.700"),
     ):
-        save.save_result(result, tmp_path / "plot.svg")
+        save_result(result, tmp_path / "plot.svg")
         assert expected in (tmp_path / "plot.svg").read_text(encoding="utf-8")
 
 
 def test_what_cannot_be_saved_as_asked_is_refused(tmp_path):
     with pytest.raises(SixportError, match="not a result"):
-        save.save_result(ANTENNA.gamma, tmp_path / "a.csv")
+        save_result(ANTENNA.gamma, tmp_path / "a.csv")
     with pytest.raises(SixportError, match="has no views"):
-        save.save_result(distance_to_fault(ANTENNA, 0.66), tmp_path / "a.csv", view="phase")
+        save_result(distance_to_fault(ANTENNA, 0.66), tmp_path / "a.csv", view="phase")
 
 
 def test_a_note_that_looks_like_a_formula_stays_text_in_a_cell(tmp_path):
     noted = replace(pattern(0.5), notes=('=HYPERLINK("x"),\n+1',))
-    save.save_result(solve_slotted_line(noted), tmp_path / "a.csv")
+    save_result(solve_slotted_line(noted), tmp_path / "a.csv")
     (row,) = csv.DictReader((tmp_path / "a.csv").read_text(encoding="utf-8").splitlines())
     assert row["notes"].startswith("'=HYPERLINK")
 
 
 def test_one_bad_name_writes_nothing(tmp_path):
     with pytest.raises(SixportError, match="the ending picks the format"):
-        save.save_result(ANTENNA, [tmp_path / "a.s1p", tmp_path / "a.jpg"])
+        save_result(ANTENNA, [tmp_path / "a.s1p", tmp_path / "a.jpg"])
     assert not list(tmp_path.iterdir())

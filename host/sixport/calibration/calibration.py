@@ -1,6 +1,5 @@
 """A finished calibration."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.calibration.constants import PROBES, Constants
-from sixport.calibration.inputs import Connection, Detector, MirrorHint
+from sixport.calibration.inputs import Connection, MirrorHint
 from sixport.calibration.interpolate import Interpolator
 from sixport.calibration.solve import (
     Judged,
@@ -22,18 +21,19 @@ from sixport.calibration.solve import (
 from sixport.core.arguments import checked
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.batch import abs2, chunks, dot
-from sixport.core.capture import Capture
+from sixport.core.capture import Capture, simulation_note, stated_number, stated_sampling
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.core.grids import match_frequencies
 from sixport.core.reflection import Reflection
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.core.uncertainty import radius_95
 from sixport.core.units import format_frequency
+from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.noise import Noise
-from sixport.detectors.readings import Readings, match_frequencies, stated_number, stated_sampling
+from sixport.detectors.readings import Readings
 
-SIMULATED = "Simulated data, from the virtual instrument."
 _MOST_UNCOVERED = 0.2
 
 
@@ -241,10 +241,6 @@ class Calibration:
             radius = radius_95(covariance + self._options.repeatability**2 / 2 * np.eye(2))
             parts.append(np.sqrt((radius.reshape(-1, PROBES.size) ** 2).mean(axis=1)))
         return np.concatenate(parts)
-
-
-def simulation_note(captures: Sequence[Capture]) -> list[str]:
-    return [SIMULATED] if any(capture.metadata.get("simulated") == "yes" for capture in captures) else []
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,10 @@ WEAK = 0.025
 """A calibration that alone causes this rms error in Γ, over the chart or at a measured Γ, is flagged."""
 
 
+REFERENCE_BEYOND = 8.0
+"""A detector whose q-point lies this far out hardly sees the load: it is a reference."""
+
+
 @dataclass
 class Constants(Rows):
     frequency_hz: Floats

@@ -1,17 +1,13 @@
 """What a calibration is made from."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from sixport.core.arrays import Complexes, Floats
-from sixport.core.capture import DETECTORS, Capture
-from sixport.core.errors import SixportError
+from sixport.core.capture import Capture
+from sixport.core.errors import Question, SixportError
 from sixport.core.units import format_frequency
-
-DETECTOR_KINDS = ("log", "diode", "power")
-NOMINAL_SLOPE_V_PER_DB = -0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,37 +39,6 @@ class Connection:
             raise SixportError(f"the uncertainty of {self.name} cannot be negative")
 
 
-@dataclass(frozen=True, eq=False)
-class DetectorTable:
-    """A measured detector curve. Only differences in dB matter, so any reference level will do."""
-
-    power_dbm: Floats
-    """(K,), in any order."""
-    volts: Floats
-    """(K,) for four alike detectors, or (K, 4). NaN where a detector was not read."""
-
-    def __post_init__(self) -> None:
-        power, volts = np.asarray(self.power_dbm, np.float64), np.asarray(self.volts, np.float64)
-        if power.ndim != 1 or volts.shape not in ((power.size,), (power.size, 1), (power.size, DETECTORS)):
-            raise SixportError("a detector table needs a column of dBm, and one or four columns of volts")
-        if not np.all(np.isfinite(power)) or np.unique(power).size < power.size:
-            raise SixportError("each row of a detector table needs a power of its own")
-        order = np.argsort(power)
-        volts = np.broadcast_to(volts[:, None] if volts.ndim == 1 else volts, (power.size, DETECTORS))[order]
-        for number, column in enumerate(volts.T, 1):
-            steps = np.diff(column[np.isfinite(column)])
-            if steps.size == 0 or not (np.all(steps > 0) or np.all(steps < 0)):
-                raise SixportError(
-                    f"in the detector table, detector {number} needs two or more rows whose volts only rise "
-                    "or only fall with power; remove the rows where it is saturated"
-                )
-        object.__setattr__(self, "power_dbm", power[order])
-        object.__setattr__(self, "volts", volts)
-
-
-Detector = Literal["log", "diode", "power"] | DetectorTable
-
-
 @dataclass(frozen=True)
 class MirrorHint:
     """The one fact that tells Γ from its mirror image: the sign of one unknown load's reactance."""
@@ -85,7 +50,7 @@ class MirrorHint:
     """Where that holds. None means the lowest frequency of the sweep."""
 
 
-class MirrorError(SixportError):
+class MirrorError(Question):
     """The sweep cannot tell Γ from its mirror image. A `MirrorHint` on `name` at `frequency_hz` would."""
 
     def __init__(self, name: str, frequency_hz: float) -> None:

@@ -9,9 +9,9 @@ import numpy as np
 
 from sixport.calibration.constants import Constants, chart_metric, turning_rates
 from sixport.calibration.junction import CONSTANTS, Junction, turned, turned_covariance
-from sixport.core.arrays import SAME_FREQUENCY, Bools, Floats, Ints
+from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import dot, gram
-from sixport.detectors.readings import match_frequencies
+from sixport.core.grids import SAME_FREQUENCY, match_frequencies
 
 TOLERANCE = 0.01
 """The largest leave-one-out miss, as rms Γ over the chart, unless noise explains more."""

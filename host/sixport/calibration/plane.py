@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.calibration.calibration import Calibration, simulation_note
+from sixport.calibration.calibration import Calibration
 from sixport.calibration.checks import captures as checks
 from sixport.calibration.constants import WEAK, Constants, chart_metric, one_chart, rms_error
 from sixport.calibration.fit.joint import Stated
@@ -15,9 +15,11 @@ from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.solve import Points, judge
 from sixport.core.arrays import Complexes, Floats
 from sixport.core.batch import gram
+from sixport.core.capture import simulation_note
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
+from sixport.core.text import listed
 from sixport.core.uncertainty import radius_95
 from sixport.core.units import format_frequency
 
@@ -124,9 +126,7 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
         raise checks.same_connection_error(names[i], names[j])
     apart = np.abs(stated.gamma[:, :, None] - stated.gamma[:, None]) > 0.01
     if np.all((~np.tril(~apart, -1).any(axis=2)).sum(axis=1) < 3):
-        raise SixportError(
-            f"{checks.listed(names)} have fewer than three different values; add another standard"
-        )
+        raise SixportError(f"{listed(names)} have fewer than three different values; add another standard")
     old = replace(calibration._at(grid), frequency_hz=grid)
     constants = _moved(old, points, stated, calibration._options.repeatability)
     loads = {name: gamma.copy() for name, gamma in zip(names, stated.gamma.T, strict=True)}
@@ -136,7 +136,7 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
         if not note.startswith(("The port is extended", "Standards with no"))
     ]
     notes += simulation_note([connection.capture for connection in connections]) + exactness_note(connections)
-    notes.append(f"The reference plane was moved to where {checks.listed(names)} were connected again.")
+    notes.append(f"The reference plane was moved to where {listed(names)} were connected again.")
     return replace(
         calibration,
         loads=loads,
@@ -158,7 +158,7 @@ def _plane_warnings(
     if good.any() and np.median(np.abs(_error_box(measured[good], stated.gamma[good])[:, 1, 0])) > 1.05:
         constants.flags |= Flag.WEAK_CAL
         return [
-            f"two of {checks.listed(names)} seem to be swapped, since no passive cable gives these "
+            f"two of {listed(names)} seem to be swapped, since no passive cable gives these "
             "readings; capture them again"
         ]
     weak = np.flatnonzero(constants.flags)

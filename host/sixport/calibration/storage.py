@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 
 from sixport.calibration.calibration import Calibration, Options
 from sixport.calibration.constants import Constants
-from sixport.calibration.inputs import Connection, DetectorTable, MirrorHint
+from sixport.calibration.inputs import Connection, MirrorHint
 from sixport.calibration.junction import CONSTANTS, Junction
-from sixport.core.arrays import frequency_axis, shaped
+from sixport.core.arrays import shaped
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
+from sixport.core.grids import frequency_axis
+from sixport.detectors.kinds import DetectorTable
 from sixport.detectors.law import EXTRAS, DetectorLaw
 from sixport.detectors.noise import Noise
 from sixport.detectors.nominal import check_detector

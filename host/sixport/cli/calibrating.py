@@ -6,17 +6,18 @@ from typing import Any
 
 import click
 
-from sixport.calibration import NOMINAL_SLOPE_V_PER_DB, Calibration, MirrorError, MirrorHint
+from sixport.calibration import Calibration, MirrorError, MirrorHint
 from sixport.cli.console import progress_bar, warn
 from sixport.cli.guided import talk_through
 from sixport.cli.results import check_not_input
-from sixport.core.errors import SixportError
+from sixport.core.errors import SixportError, about
 from sixport.core.sweep import Sweep
 from sixport.core.units import format_frequency, parse_frequency
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB
 from sixport.files.atomic import check_writable, write_files
 from sixport.files.calibration import read_calibration, render_calibration
 from sixport.instrument import connect
-from sixport.modes.calibrate.fitting import about, calibrate_folder, recalibrate_folder, refit
+from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder, refit
 from sixport.modes.calibrate.guide import Guide
 from sixport.modes.calibrate.report import calibration_report
 from sixport.modes.reflection.measuring import sweep_within

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sixport.core.arrays import Floats, same_grid
+from sixport.core.arrays import Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
+from sixport.core.grids import same_grid
 
 
 def average_captures(captures: Iterable[Capture]) -> Capture:

@@ -1,14 +1,24 @@
 """Raw detector readings, before any calibration."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import numpy as np
 
-from sixport.core.arrays import Floats, Ints, frequency_axis, shaped
+from sixport.core.arrays import Floats, Ints, shaped
 from sixport.core.errors import SixportError
-from sixport.core.limits import MAX_LEVELS
+from sixport.core.flags import Flag
+from sixport.core.grids import frequency_axis
+from sixport.core.limits import MAX_LEVELS, MAX_SAMPLES
 
 DETECTORS = 4
+
+
+_INSIDE_ANY_ADC_V = (0.2, 2.4)
+
+
+SIMULATED = "Simulated data, from the virtual instrument."
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +58,29 @@ class Capture:
                 object.__setattr__(self, name, shaped(name, getattr(self, name), dtype, shape))
         if np.any(np.diff(self.source_dbm) <= 0):
             raise SixportError(f"source_dbm must rise, but is {self.source_dbm}; reorder it and the volts")
+
+
+def stated_number(capture: Capture, key: str) -> float:
+    """A whole number from the capture's metadata, or NaN."""
+    text = capture.metadata.get(key, "").strip()
+    return float(text) if text.isascii() and text.isdigit() and len(text) < 10 else np.nan
+
+
+def stated_sampling(capture: Capture) -> dict[str, Any]:
+    """The arguments of `Sweep` with which a capture says that it was read."""
+    stated = {key: stated_number(capture, key) for key in ("samples", "settle_us", "detector_us")}
+    if not 1 <= stated["samples"] <= MAX_SAMPLES:
+        del stated["samples"]
+    return {key: int(number) for key, number in stated.items() if number >= 0}
+
+
+def own_flags(volts: Floats, flags: Ints | Flag, channels: Sequence[int]) -> Ints:
+    """The `flags` (...) of `volts` (..., 4) as they concern `channels`. A board has one set for all four."""
+    low, high = _INSIDE_ANY_ADC_V
+    inside = (volts > low) & (volts < high)
+    blameless = inside[..., channels].all(axis=-1) & ~inside.all(axis=-1)
+    return np.where(blameless, flags & ~int(Flag.CLIPPED | Flag.ADC_RANGE), flags)
+
+
+def simulation_note(captures: Sequence[Capture]) -> list[str]:
+    return [SIMULATED] if any(capture.metadata.get("simulated") == "yes" for capture in captures) else []

@@ -1,8 +1,12 @@
 """One progress bar for work that has several parts."""
 
-from sixport.core.arrays import Progress
+from collections.abc import Callable
 
 _STEPS = 1000
+
+
+Progress = Callable[[int, int], None]
+"""Called with (done, total). An exception raised in it stops the work cleanly."""
 
 
 def part_of(progress: Progress | None, part: int, parts: int) -> Progress | None:

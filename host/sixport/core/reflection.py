@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sixport.core.arrays import Complexes, Floats, Ints, frequency_axis, shaped
+from sixport.core.arrays import Complexes, Floats, Ints, shaped
 from sixport.core.errors import SixportError
+from sixport.core.grids import frequency_axis
 from sixport.core.uncertainty import radius_95
 
 if TYPE_CHECKING:

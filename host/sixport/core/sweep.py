@@ -6,8 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from sixport.core.arguments import checked
-from sixport.core.arrays import Floats, frequency_axis
+from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
+from sixport.core.grids import frequency_axis
 from sixport.core.limits import MAX_POINTS, MAX_SAMPLES
 from sixport.core.units import format_frequency
 

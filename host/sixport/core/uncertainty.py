@@ -3,8 +3,12 @@
 from functools import cache
 
 import numpy as np
+from scipy.special import chdtri
 
-from sixport.core.arrays import Floats
+from sixport.core.arrays import Complexes, Floats
+
+CIRCLE_95 = 2.4477
+"""The 95% radius of a round normal distribution in the plane, in standard deviations."""
 
 
 @cache
@@ -31,3 +35,30 @@ def radius_95(covariance: Floats) -> Floats:
         ratio = np.nan_to_num((a + d) / major - 1)
         radius = np.interp(ratio, *_factors()) * np.sqrt(major)
     return np.where(np.isinf(a + d), np.inf, radius)
+
+
+def round_covariance(u95: Floats) -> Floats:
+    """(..., 2, 2): the covariance whose 95% region is a circle of radius `u95`."""
+    return np.where(np.eye(2, dtype=bool), (u95[..., None, None] / CIRCLE_95) ** 2, 0.0)
+
+
+def real_jacobian(slope: Complexes) -> Floats:
+    """(..., 2, 2): multiplication by `slope`, as a matrix on real and imaginary parts."""
+    return np.stack([np.stack([slope.real, -slope.imag], -1), np.stack([slope.imag, slope.real], -1)], -2)
+
+
+def carried(covariance: Floats | None, slope: Complexes) -> Floats | None:
+    """(F, 2, 2): the covariance of an analytic function of Γ whose derivative is `slope`."""
+    if covariance is None:
+        return None
+    jacobian = real_jacobian(slope)
+    with np.errstate(invalid="ignore"):
+        moved = jacobian @ covariance @ jacobian.swapaxes(-1, -2)
+    return np.where(np.isfinite(moved).all((-1, -2), keepdims=True), moved, np.diag([np.inf, np.inf]))
+
+
+def worst_cost(spare: Floats, chance: float = 1e-4) -> Floats:
+    """The χ² that noise alone exceeds with probability `chance`."""
+    values, index = np.unique(np.maximum(spare, 1), return_inverse=True)
+    limit: Floats = chdtri(values, chance)[index].reshape(np.shape(spare))
+    return limit

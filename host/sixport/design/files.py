@@ -6,16 +6,17 @@ from collections.abc import Iterable
 import numpy as np
 import skrf
 
-from sixport.core.arrays import SAME_FREQUENCY, Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.bundled import bundled
 from sixport.core.errors import SixportError
+from sixport.core.grids import SAME_FREQUENCY
+from sixport.core.text import span_text
 from sixport.design.plot import junction_figure
 from sixport.design.report import JunctionReport
 from sixport.files.atomic import StrPath
 from sixport.files.table import render_table
 from sixport.files.touchstone import read_network, render_network
-from sixport.save import write_with_plot
-from sixport.traces.points import span_text
+from sixport.plots.output import write_with_plot
 from sixport.virtual import junctions
 
 _TEXTBOOK = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import nnls
 
-from sixport.calibration.fit.search import worst_cost
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import Rows, dot
+from sixport.core.uncertainty import worst_cost
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.readings import Readings
 

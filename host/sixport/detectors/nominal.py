@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
-from sixport.calibration.inputs import DETECTOR_KINDS, Detector, DetectorTable
 from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
+from sixport.detectors.kinds import DETECTOR_KINDS, Detector, DetectorTable
 from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, PADDING, TILTS, DetectorLaw
 from sixport.detectors.readings import Readings
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from sixport.core.arrays import SAME_FREQUENCY, Bools, Floats, Ints
+from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import Rows, running_mean
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.flags import Flag
-from sixport.core.limits import MAX_SAMPLES
+from sixport.core.grids import match_frequencies
 
 SPOILT = Flag.NO_LOCK | Flag.CLIPPED | Flag.OVERRUN | Flag.ADC_RANGE
 ALL_CHANNELS = tuple(range(DETECTORS))
@@ -34,28 +33,6 @@ class Readings(Rows):
         """Whether most readings come with a second level."""
         levels = np.isfinite(self.volts).any(axis=3).sum(axis=2)
         return bool(np.sum(levels > 1) > np.sum(levels == 1))
-
-
-def match_frequencies(grid_hz: Floats, wanted_hz: Floats) -> tuple[Ints, Bools]:
-    """The nearest grid point to each wanted frequency, and whether it is that frequency."""
-    above = np.minimum(np.searchsorted(grid_hz, wanted_hz), grid_hz.size - 1)
-    below = np.maximum(above - 1, 0)
-    nearest = np.where(wanted_hz - grid_hz[below] < grid_hz[above] - wanted_hz, below, above)
-    return nearest, np.abs(grid_hz[nearest] - wanted_hz) <= SAME_FREQUENCY * wanted_hz
-
-
-def stated_number(capture: Capture, key: str) -> float:
-    """A whole number from the capture's metadata, or NaN."""
-    text = capture.metadata.get(key, "").strip()
-    return float(text) if text.isascii() and text.isdigit() and len(text) < 10 else np.nan
-
-
-def stated_sampling(capture: Capture) -> dict[str, Any]:
-    """The arguments of `Sweep` with which a capture says that it was read."""
-    stated = {key: stated_number(capture, key) for key in ("samples", "settle_us", "detector_us")}
-    if not 1 <= stated["samples"] <= MAX_SAMPLES:
-        del stated["samples"]
-    return {key: int(number) for key, number in stated.items() if number >= 0}
 
 
 def mean_dark(captures: Sequence[Capture]) -> Floats:

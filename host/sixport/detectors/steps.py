@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.calibration.fit.search import worst_cost
-from sixport.calibration.inputs import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.core.arrays import Floats, Ints
 from sixport.core.batch import dot, spread
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
+from sixport.core.uncertainty import worst_cost
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.detectors.law import NEPERS_PER_DB, Converted, DetectorLaw
 from sixport.detectors.noise import Merged, Noise, merge, noise_slope, variance_components, variances
 from sixport.detectors.nominal import check_detector, nominal_law, responsive, uses_dark

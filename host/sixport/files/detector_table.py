@@ -1,12 +1,14 @@
 """A user's own detector curves: volts against power."""
 
+import os
+
 import numpy as np
 
-from sixport.calibration import DetectorTable
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS
+from sixport.detectors.kinds import DETECTOR_KINDS, Detector, DetectorTable
 from sixport.files.atomic import StrPath
 from sixport.files.numbers import rising_rows
 from sixport.files.table import VOLTS, Column, Table, read_table
@@ -65,3 +67,17 @@ def _check_monotonic(table: Table, volts: Floats, rows: list[int]) -> None:
                 f"{table.where(rows[read[at + 1]])}: {name} stays level or turns back here, so a reading "
                 "would have two powers; correct it, or empty the cells where the detector is saturated"
             )
+
+
+def as_detector(detector: DetectorTable | StrPath) -> Detector:
+    """A kind of detector by its name, or a table by its file."""
+    if isinstance(detector, DetectorTable):
+        return detector
+    for kind in DETECTOR_KINDS:
+        if str(detector).lower() == kind:
+            return kind  # type: ignore[return-value]
+    if not os.path.exists(detector):
+        raise SixportError(
+            f"{detector}: no such detector or file; give {', '.join(DETECTOR_KINDS)}, or a detector table"
+        )
+    return read_detector_table(detector)

@@ -33,6 +33,9 @@ FREQUENCY = Column("frequency", ("freq", "f"), {"hz": 1.0, "khz": 1e3, "mhz": 1e
 VOLTS = {"": 1.0, "v": 1.0, "volts": 1.0, "mv": 1e-3}
 
 
+Columns = dict[str, Iterable[object]]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """The cells of the columns that were asked for, in the file's order."""
@@ -171,3 +174,8 @@ def render_table(
     writer.writerow(map(_cell, columns))
     writer.writerows(zip(*cells, strict=True))
     return out.getvalue().encode("utf-8")
+
+
+def render_with_notes(columns: Columns, notes: Sequence[str]) -> bytes:
+    rows = len(list(next(iter(columns.values()))))
+    return render_table({**columns, **notes_column(notes, rows)})

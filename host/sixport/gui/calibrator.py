@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from sixport.core.arrays import Floats, Progress
+from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
+from sixport.core.progress import Progress
 from sixport.files.calibration import read_calibration
 from sixport.gui.live.frames import Correction
 from sixport.gui.live.practice import Faults, quick_calibration
 from sixport.gui.worker import Job, Worker
-from sixport.modes.scalar.guide import read_normalisation
+from sixport.modes.scalar.folder import read_normalisation
 from sixport.virtual import VirtualInstrument
 
 

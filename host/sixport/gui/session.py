@@ -8,8 +8,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from sixport.calibration import Calibration
-from sixport.core.arrays import Floats, Progress
+from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
+from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep
 from sixport.gui.calibrator import Calibrator
 from sixport.gui.live import practice

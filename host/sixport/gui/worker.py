@@ -11,9 +11,9 @@ from typing import Any
 
 from PySide6.QtCore import QThread, Signal
 
-from sixport.core.arrays import Progress
 from sixport.core.capture import Capture
 from sixport.core.errors import LinkError, SixportError
+from sixport.core.progress import Progress
 from sixport.gui.live.frames import Frame, Plan, solve_frame
 from sixport.gui.live.lifeline import Lifeline
 from sixport.instrument import Instrument

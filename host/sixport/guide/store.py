@@ -5,14 +5,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sixport.core.arrays import Floats, same_grid
+from sixport.core.arrays import Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
+from sixport.core.grids import same_grid
+from sixport.core.text import span_text
 from sixport.files.atomic import SPARE_FILES, write_files
 from sixport.files.capture import read_capture, render_capture
 from sixport.files.folder import files_by_name
-from sixport.modes.reflection.measuring import board_of
-from sixport.traces.points import span_text
+from sixport.instrument.session import board_of
 
 _PLACE = "reference plane"
 

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from sixport.core.arguments import checked
-from sixport.core.arrays import Floats, Progress
+from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.flags import Flag
+from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep
 from sixport.instrument.discovery import find_port
 from sixport.instrument.link import Link

@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from sixport.core.arrays import Floats, Ints, Progress
+from sixport.core.arrays import Floats, Ints
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.flags import flag_names
+from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep, dark_samples
 from sixport.core.units import format_frequency
 from sixport.instrument.session import Session

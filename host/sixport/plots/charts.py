@@ -3,15 +3,18 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Circle
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Patch
 from matplotlib.ticker import MaxNLocator
 
 from sixport.core.arrays import Bools, Complexes, Floats
 from sixport.core.reflection import Reflection, loss_db_of
-from sixport.plots.style import MUTED, TRACE, draw_trace, style_axes
+from sixport.plots import style
+from sixport.plots.style import BAD, BAND, COLOURS, MUTED, TRACE, draw_trace, style_axes
 from sixport.traces.points import trusted
 
 DEEPEST_DB = 200.0
@@ -133,3 +136,24 @@ def _label_smith_chart(axes: Axes, z0: float) -> None:
             axes.text(x, y, mark + ohms, size=7.5, color=MUTED, ha="center", va="center", zorder=2)
     for x, name in ((-1.045, "0"), (1.05, "∞")):
         axes.text(x, 0, name, size=8, color=MUTED, ha="center", va="center", zorder=2)
+
+
+def colour_of(index: int) -> str:
+    """The first trace's colour is its alone."""
+    return COLOURS[1 + (index - 1) % (len(COLOURS) - 1)] if index else COLOURS[0]
+
+
+def add_key(axes: Axes, traces: Sequence[Reflection], extras: Sequence[Artist] = ()) -> None:
+    """The legend of the whole figure, in the strip `axes`."""
+    handles: list[Artist] = [
+        Line2D(
+            [], [], color=colour_of(k), linewidth=1.8, label=style.plain(trace.name or f"Trace {k + 1}", 24)
+        )
+        for k, trace in enumerate(traces[:12] if len(traces) > 1 else ())
+    ]
+    if any(trace.covariance is not None for trace in traces):
+        handles.append(Patch(color=BAND, label="95% uncertainty"))
+    handles += extras
+    if flagged := sum(np.count_nonzero(trace.flags) for trace in traces):
+        handles.append(Line2D([], [], color=BAD, marker="x", linestyle="", label=f"Flagged ({flagged})"))
+    style.add_key(axes, handles)

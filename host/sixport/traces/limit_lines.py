@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from sixport.core.arrays import SAME_FREQUENCY
 from sixport.core.errors import SixportError
+from sixport.core.grids import SAME_FREQUENCY
 from sixport.core.reflection import Reflection
 from sixport.core.units import format_frequency, parse_frequency, parse_number
 from sixport.traces.points import describe, select

@@ -5,21 +5,13 @@ from dataclasses import replace
 import numpy as np
 import skrf
 
-from sixport.core.arrays import SAME_FREQUENCY, Complexes, Floats, same_grid
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.errors import SixportError
+from sixport.core.grids import SAME_FREQUENCY, same_grid
 from sixport.core.reflection import Reflection
+from sixport.core.uncertainty import carried, round_covariance
 from sixport.core.units import format_frequency
-from sixport.traces.points import (
-    carried,
-    convert,
-    describe,
-    fine_step_hz,
-    fitted_delay,
-    radius,
-    round_covariance,
-    select,
-    trusted,
-)
+from sixport.traces.points import convert, describe, fine_step_hz, fitted_delay, radius, select, trusted
 
 
 def renormalize(result: Reflection, z0: float) -> Reflection:

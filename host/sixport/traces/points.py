@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from sixport.core.arrays import Bools, Complexes, Floats
+from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
+from sixport.core.text import span_text
+from sixport.core.uncertainty import CIRCLE_95
 from sixport.core.units import format_frequency
-
-CIRCLE_95 = 2.4477
-"""The 95% radius of a round normal distribution in the plane, in standard deviations."""
 
 
 def select(result: Reflection, which: Any) -> Reflection:
@@ -75,26 +75,6 @@ def radius(result: Reflection) -> Floats:
     return np.full(still.shape, min(scatter(still), scatter(result.gamma)))
 
 
-def round_covariance(u95: Floats) -> Floats:
-    """(..., 2, 2): the covariance whose 95% region is a circle of radius `u95`."""
-    return np.where(np.eye(2, dtype=bool), (u95[..., None, None] / CIRCLE_95) ** 2, 0.0)
-
-
-def real_jacobian(slope: Complexes) -> Floats:
-    """(..., 2, 2): multiplication by `slope`, as a matrix on real and imaginary parts."""
-    return np.stack([np.stack([slope.real, -slope.imag], -1), np.stack([slope.imag, slope.real], -1)], -2)
-
-
-def carried(covariance: Floats | None, slope: Complexes) -> Floats | None:
-    """(F, 2, 2): the covariance of an analytic function of Γ whose derivative is `slope`."""
-    if covariance is None:
-        return None
-    jacobian = real_jacobian(slope)
-    with np.errstate(invalid="ignore"):
-        moved = jacobian @ covariance @ jacobian.swapaxes(-1, -2)
-    return np.where(np.isfinite(moved).all((-1, -2), keepdims=True), moved, np.diag([np.inf, np.inf]))
-
-
 def convert(function: Any, gamma: Complexes, *impedances: float) -> Complexes:
     """A scikit-rf conversion of S-parameters, applied to the points that have a value."""
     known, converted = np.isfinite(gamma), np.full(gamma.shape, complex(np.nan, np.nan))
@@ -108,7 +88,12 @@ def describe(result: Reflection) -> str:
     return f"{result.name or 'the sweep'} ({span_text(result.frequency_hz)})"
 
 
-def span_text(frequency_hz: Floats) -> str:
-    """Such as "400 MHz to 470 MHz, 201 points"."""
-    first, last = format_frequency(frequency_hz[0]), format_frequency(frequency_hz[-1])
-    return f"{first}, 1 point" if frequency_hz.size == 1 else f"{first} to {last}, {frequency_hz.size} points"
+def nearest(result: Reflection, frequency_hz: float) -> int:
+    """The index of the point nearest `frequency_hz`, which must lie within the sweep."""
+    low, high = result.frequency_hz[[0, -1]]
+    if not low * (1 - 1e-5) <= frequency_hz <= high * (1 + 1e-5):
+        raise SixportError(
+            f"{result.name or 'the sweep'}: {format_frequency(frequency_hz)} is outside the data; "
+            f"give a frequency from {format_frequency(low)} to {format_frequency(high)}"
+        )
+    return int(np.argmin(np.abs(result.frequency_hz - frequency_hz)))

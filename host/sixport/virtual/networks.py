@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.core.arrays import SAME_FREQUENCY, Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.errors import SixportError
+from sixport.core.grids import SAME_FREQUENCY
 from sixport.core.units import format_frequency
 
 LIGHT_M_PER_S = 299_792_458.0

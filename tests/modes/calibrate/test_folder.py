@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sixport.calibration import extend_port
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
-from sixport.files.folder import read_folder
 from sixport.files.kit import IDEAL_KIT
 from sixport.files.touchstone import render_touchstone
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder, refit
+from sixport.modes.calibrate.folder import read_folder
 from tests.files.samples import decimal_commas
 from tests.modes.bench import GOOD, STANDARDS, SWEEP, FastInstrument, error_of, save_capture
 
@@ -75,7 +75,7 @@ def test_the_wrong_kind_of_detector_is_named_first(folder):
 
 
 def test_too_many_readings_are_refused_before_all_are_read(folder, monkeypatch):
-    monkeypatch.setattr("sixport.files.folder.MAX_READINGS", 100)
+    monkeypatch.setattr("sixport.modes.calibrate.folder.MAX_READINGS", 100)
     with pytest.raises(SixportError, match=r"captures: 132 readings .* over the limit of 100"):
         calibrate_folder(folder)
 

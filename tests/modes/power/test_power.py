@@ -5,14 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sixport.calibration import DetectorTable
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.flags import Flag
 from sixport.core.sweep import Sweep
-from sixport.instrument import Instrument, connect
+from sixport.detectors.kinds import DetectorTable
+from sixport.instrument import connect
 from sixport.modes.calibrate.scripted import calibrate
-from sixport.modes.power.files import readings
-from sixport.modes.power.meter import VOLTS_PER_MW, PowerMeter
+from sixport.modes.power.meter import VOLTS_PER_MW, PowerMeter, readings
 
 GOOD = Flag(0)
 ROOT = Path(__file__).parents[3]
@@ -24,14 +23,6 @@ class Steady:
 
     def read_detectors(self, samples):
         return np.full(4, self.volts), np.full(4, self.sigma_v), self.flags
-
-
-@pytest.fixture
-def opened(monkeypatch):
-    """The virtual instrument that the command will open."""
-    instrument = connect("sim")
-    monkeypatch.setattr("sixport.instrument.connect", lambda *args, **options: instrument)
-    return instrument
 
 
 def test_nominal_power_says_so_and_adds_the_attenuator():
@@ -137,24 +128,3 @@ def test_unplugging_keeps_the_log_so_far(sixport_cli, opened, monkeypatch):
     )
     with open("p.csv", encoding="utf-8") as file:
         assert len(list(csv.DictReader(file))) == 3
-
-
-def test_the_generator_runs_until_ctrl_c_and_then_is_off(sixport_cli, opened, monkeypatch):
-    seen = []
-
-    def interrupt(self):
-        seen.append(opened.virtual.rf_on)
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr("sixport.cli.commands.generate._CHECK_EVERY_S", 0)
-    monkeypatch.setattr(Instrument, "_check_carrier", interrupt)
-    shown = sixport_cli("generate", "--frequency", "1296MHz", "--level", "-4").stdout
-    assert "1.296 GHz, steady, nominally -4 dBm" in shown
-    assert (seen, opened.virtual.rf_on) == ([True], False)
-
-
-def test_the_generator_keys_its_carrier_for_as_long_as_it_is_asked(sixport_cli, opened):
-    shown = sixport_cli("generate", "--frequency", "1296MHz", "--keyed", "--seconds", 0.01).stdout
-    assert "keyed at 1 kHz" in shown
-    assert shown.endswith("RF off.\n")
-    assert not opened.virtual.rf_on

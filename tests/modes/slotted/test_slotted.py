@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from sixport.core.errors import SixportError
-from sixport.modes.slotted.solve import Pattern, solve_slotted_line
+from sixport.modes.slotted.result import Pattern
+from sixport.modes.slotted.solve import solve_slotted_line
 from tests.traces.loads import columns
 
 WAVELENGTH, PLANE = 0.0447, 0.1812

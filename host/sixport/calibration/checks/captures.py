@@ -7,25 +7,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from sixport.calibration.fit.joint import Stated
-from sixport.calibration.inputs import NOMINAL_SLOPE_V_PER_DB, Connection, Detector
+from sixport.calibration.inputs import Connection
 from sixport.core.arrays import Floats
 from sixport.core.batch import spread
 from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
 from sixport.core.flags import flag_names
+from sixport.core.grids import match_frequencies
 from sixport.core.limits import MAX_CONNECTIONS
+from sixport.core.text import listed
 from sixport.core.units import format_frequency
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
 from sixport.detectors.noise import Merged, merge
 from sixport.detectors.nominal import check_detector, ends_of_steps, nominal_law, uses_dark
-from sixport.detectors.readings import (
-    SPOILT,
-    Readings,
-    match_frequencies,
-    mean_dark,
-    readings_of,
-    side_by_side,
-)
+from sixport.detectors.readings import SPOILT, Readings, mean_dark, readings_of, side_by_side
 from sixport.detectors.steps import first_noise
 
 RADIUS_95 = 2.4477
@@ -38,10 +34,6 @@ _LOG_EXPONENT = 0.25
 """Halfway from a log detector's 0 to the 1/2 of one that is linear in volts rms. Square law is 1."""
 _LEAST_SPREAD = 0.05
 """Of the volts that the source's steps move a detector: half a dB in 9. Less may be noise, and not loads."""
-
-
-def listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def common_grid(connections: Sequence[Connection]) -> Floats:

@@ -9,11 +9,12 @@ from sixport.calibration.constants import WEAK, turning_rates
 from sixport.calibration.fit.joint import FIRST_EXCESS, Stated, weigh
 from sixport.calibration.fit.leastsq import Fit, Loads
 from sixport.calibration.fit.search import from_many_starts
-from sixport.calibration.inputs import Detector
-from sixport.calibration.junction import Junction, box_between, moebius
+from sixport.calibration.junction import Junction
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import spread
+from sixport.core.error_box import box_between, moebius
 from sixport.core.errors import SixportError
+from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.noise import merge, typical_pattern
 from sixport.detectors.nominal import nominal_law, squared

@@ -12,9 +12,11 @@ import numpy as np
 
 from sixport.calibration.checks.captures import gather
 from sixport.calibration.checks.diagnose import misfit_per_contrast, variants
-from sixport.calibration.inputs import Connection, Detector
+from sixport.calibration.inputs import Connection
 from sixport.core.arrays import Floats
 from sixport.core.batch import spread
+from sixport.core.errors import SixportError
+from sixport.detectors.kinds import DETECTOR_KINDS, Detector
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
 from sixport.detectors.nominal import nominal_law, uses_dark
 from sixport.detectors.readings import Readings, mean_dark
@@ -57,3 +59,26 @@ def is_bent(law: DetectorLaw, readings: Readings) -> bool:
     weight, bend = np.abs(at.power), np.log(at.stretch)
     bend -= np.average(bend, over, weight)  # a mere gain is the junction's
     return bool(np.sqrt(np.average(bend**2, over, weight).mean()) > _STRAIGHT_DB * NEPERS_PER_DB)
+
+
+def detector_shown_by(connections: Sequence[Connection]) -> Detector:
+    """From how the readings answer to the source's steps, if there are three or more.
+
+    A log detector moves by the same volts at each step. Over the 6 dB from the lowest step to the
+    highest, a diode's answer doubles where it is linear and quadruples where it is square law.
+    """
+    growth = []
+    for capture in (c.capture for c in connections if c.capture.source_dbm.size >= 3):
+        level = capture.source_dbm
+        slopes = np.abs(np.diff(capture.volts, axis=1)) / np.diff(level)[:, None]
+        first, last = slopes[:, 0].ravel(), slopes[:, -1].ravel()
+        live = (first > 0) & (last > 0)
+        if live.any():
+            live &= first + last >= np.median((first + last)[live])
+            growth.append(20 * np.log10(last[live] / first[live]) / (level[-2:].mean() - level[:2].mean()))
+    if not growth:
+        raise SixportError(
+            "with fewer than three source levels the readings do not show the kind of detector; "
+            f"name it with --detector: {', '.join(DETECTOR_KINDS)}, or a detector table"
+        )
+    return "diode" if np.median(np.concatenate(growth)) > 0.5 else "log"

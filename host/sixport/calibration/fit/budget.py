@@ -7,9 +7,9 @@ from scipy.ndimage import median_filter
 
 from sixport.calibration.fit.joint import Stated, weigh
 from sixport.calibration.fit.leastsq import Fit, Loads, Prior, minimise, respond
-from sixport.calibration.fit.search import worst_cost
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import Rows, chunks, dot, gram, running_mean
+from sixport.core.uncertainty import worst_cost
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.noise import Merged, Noise, excess_shapes, merge, typical_pattern
 from sixport.detectors.readings import Readings

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.calibration.fit.leastsq import Loads, Response, minimise, respond
-from sixport.calibration.fit.search import search, worst_cost
+from sixport.calibration.fit.search import search
 from sixport.core.arrays import Complexes, Floats
 from sixport.core.batch import Rows, dot
 from sixport.core.capture import DETECTORS
+from sixport.core.uncertainty import worst_cost
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.noise import (
     Merged,

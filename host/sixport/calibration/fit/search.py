@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtri
 
 from sixport.calibration.fit.leastsq import Fit, Loads, minimise
 from sixport.calibration.fit.starts import algebraic_starts, random_starts
@@ -17,6 +16,7 @@ from sixport.calibration.junction import Junction
 from sixport.calibration.locate import likelier_root
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import Rows, abs2, chunks, spread
+from sixport.core.uncertainty import worst_cost
 
 ANCHORS = 17
 DECISIVE = 14.0
@@ -39,13 +39,6 @@ def score(loads: Loads, fit: Fit) -> Floats:
     active = np.clip((np.abs(fit.gamma) - 1.03) / 0.03, 0, 4) ** 2
     result: Floats = fit.cost + (active * loads.unknown).sum(axis=1)
     return result
-
-
-def worst_cost(spare: Floats, chance: float = 1e-4) -> Floats:
-    """The χ² that noise alone exceeds with probability `chance`."""
-    values, index = np.unique(np.maximum(spare, 1), return_inverse=True)
-    limit: Floats = chdtri(values, chance)[index].reshape(np.shape(spare))
-    return limit
 
 
 def fit_from(loads: Loads, junction: Junction, iterations: int = 40, damping: float = 1e-6) -> Fit:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.calibration.calibration import Calibration, Options, simulation_note
+from sixport.calibration.calibration import Calibration, Options
 from sixport.calibration.checks import captures as checks
 from sixport.calibration.checks import diagnose
 from sixport.calibration.checks.advice import weak_ranges
@@ -19,15 +19,19 @@ from sixport.calibration.fit.mirror import orient
 from sixport.calibration.fit.search import Found, search
 from sixport.calibration.fit.smooth import Smoothed, smooth
 from sixport.calibration.fit.twin import one_circle
-from sixport.calibration.inputs import NOMINAL_SLOPE_V_PER_DB, Connection, Detector, MirrorError, MirrorHint
-from sixport.core.arrays import Bools, Floats, Progress
+from sixport.calibration.inputs import Connection, MirrorError, MirrorHint
+from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import chunks, gram
+from sixport.core.capture import simulation_note, stated_number
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.core.progress import Progress
+from sixport.core.text import listed
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
 from sixport.detectors.noise import Noise, typical_pattern
 from sixport.detectors.nominal import check_detector, nominal_law, uses_dark
-from sixport.detectors.readings import mean_dark, stated_number
+from sixport.detectors.readings import mean_dark
 from sixport.detectors.steps import law_rows
 
 _LAW_FREQUENCIES = 160
@@ -351,4 +355,4 @@ class _Work:
 
 def exactness_note(connections: Sequence[Connection]) -> list[str]:
     exact = [c.name for c in connections if c.gamma is not None and c.uncertainty is None]
-    return [f"Standards with no stated uncertainty count as exact: {checks.listed(exact)}."] if exact else []
+    return [f"Standards with no stated uncertainty count as exact: {listed(exact)}."] if exact else []

@@ -6,10 +6,11 @@ For short, open and load that circle is the real axis, and the image is the comp
 import numpy as np
 
 from sixport.calibration.fit.leastsq import Fit, Loads
-from sixport.calibration.junction import Junction, box_between, moebius
+from sixport.calibration.junction import Junction
 from sixport.calibration.locate import FARTHEST, capped
 from sixport.core.arrays import Bools, Complexes
 from sixport.core.batch import spread
+from sixport.core.error_box import box_between, moebius
 
 _NEARLY_ON_CIRCLE = 0.2
 

@@ -45,8 +45,8 @@ def command(
     Example:
       sixport measure --port sim --cal bench.cal -o antenna.s1p -o antenna.png
     """
+    from sixport.core.errors import about
     from sixport.instrument import connect
-    from sixport.modes.calibrate.fitting import about
     from sixport.modes.reflection.measuring import measure, sweep_within
 
     in_port = [part.partition("=")[2] for part in (port or "").split(",")]  # as in sim:dut=antenna.s1p

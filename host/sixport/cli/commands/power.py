@@ -22,8 +22,8 @@ from sixport.cli.options import (
 from sixport.cli.results import check_not_input
 
 if TYPE_CHECKING:
-    from sixport.modes.power.files import Entry
     from sixport.modes.power.meter import PowerMeter
+    from sixport.modes.power.result import Entry
 
 _SAVE_EVERY_S = 10.0
 
@@ -63,10 +63,9 @@ def command(
       sixport power --port sim --frequency 915M --count 3 -o power.csv
     """
     from sixport.files.calibration import read_calibration
+    from sixport.files.detector_table import as_detector
     from sixport.instrument import connect
-    from sixport.modes.calibrate.fitting import as_detector
-    from sixport.modes.power.files import readings
-    from sixport.modes.power.meter import PowerMeter
+    from sixport.modes.power.meter import PowerMeter, readings
 
     check_not_input(outputs, cal, detector)
     if cal and detector:

@@ -82,13 +82,13 @@ def command(
           --start 600M --stop 1.4G --points 101 -o filter.png
       sixport scalar --port sim:junction=bridge,dut=pad-30 --norm bridge -o pad.csv
     """
+    from sixport.core.errors import about
     from sixport.core.sweep import Sweep
     from sixport.files.capture import read_capture
     from sixport.instrument import connect
-    from sixport.modes.calibrate.fitting import about
-    from sixport.modes.scalar.guide import read_normalisation
+    from sixport.modes.scalar.files import save_scalar
+    from sixport.modes.scalar.folder import read_normalisation
     from sixport.modes.scalar.report import scalar_summary
-    from sixport.save import save_scalar
 
     setup = {name: value for name, value in setup.items() if value is not None}
     stored = [norm / f"{name}.csv" for name in ("open", "short", "thru", "pad")]

@@ -57,8 +57,8 @@ def command(
       sixport show today.s1p stored.s1p --view difference -o change.png
     """
     from sixport.files.touchstone import read_touchstone
+    from sixport.modes.reflection.files import save_reflection
     from sixport.modes.reflection.report import comparison, summary
-    from sixport.save import save_reflection
     from sixport.traces import operations as traces
     from sixport.traces.limit_lines import check_limit, parse_limit
     from sixport.traces.quantities import turning_doubt

@@ -29,10 +29,9 @@ def command(table: Path, short: Path | None, z0: float, outputs: tuple[Path, ...
     Example:
       sixport slotted load.csv --short short.csv -o pattern.png
     """
-    from sixport.modes.slotted.files import read_pattern
+    from sixport.modes.slotted.files import read_pattern, save_slotted_line
     from sixport.modes.slotted.report import slotted_report
     from sixport.modes.slotted.solve import solve_slotted_line
-    from sixport.save import save_slotted_line
 
     check_not_input(outputs, table, short)
     line = solve_slotted_line(read_pattern(table), short=read_pattern(short) if short else None, z0=z0)

@@ -29,8 +29,8 @@ def command(raw: Path, cal: Path, delay_ps: float | None, outputs: tuple[Path, .
     Example:
       sixport solve antenna-raw.csv --cal bench.cal -o antenna.s1p -o antenna.png
     """
+    from sixport.core.errors import about
     from sixport.files.capture import read_capture
-    from sixport.modes.calibrate.fitting import about
     from sixport.modes.reflection.measuring import solve_capture
 
     check_not_input(outputs, raw, cal)

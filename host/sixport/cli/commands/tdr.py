@@ -39,8 +39,9 @@ def command(
       sixport tdr feeder.s1p --velocity-factor 0.66 --length 10 -o feeder.png
     """
     from sixport.files.touchstone import read_touchstone
-    from sixport.modes.tdr.solve import distance_to_fault, fault_report
-    from sixport.save import save_faults
+    from sixport.modes.tdr.files import save_faults
+    from sixport.modes.tdr.report import fault_report
+    from sixport.modes.tdr.solve import distance_to_fault
 
     check_not_input(outputs, file)
     profile = distance_to_fault(read_touchstone(file), velocity_factor, window=window, length_m=length)

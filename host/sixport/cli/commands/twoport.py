@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from skrf import Network
 
     from sixport.core.reflection import Reflection
-    from sixport.modes.twoport.solve import TwoPort
+    from sixport.modes.twoport.result import TwoPort
 
 
 @click.command("twoport")
@@ -90,8 +90,8 @@ def command(
         return
 
     from sixport.files.touchstone import read_network, read_touchstone
-    from sixport.modes.twoport.deembed import two_port_report
-    from sixport.save import save_two_port
+    from sixport.modes.twoport.files import save_two_port
+    from sixport.modes.twoport.report import two_port_report
 
     embedded = read_touchstone(deembed) if deembed else None  # first, so that a bad file wastes no sweep
     if embedded and source and source.is_file():
@@ -113,7 +113,7 @@ def command(
 def _from_folder(
     folder: Path, kit: str | None, outputs: tuple[Path, ...], deembed: Path | None
 ) -> tuple["TwoPort", list[str]]:
-    from sixport.modes.twoport.guide import two_port_from_folder, unused_warnings
+    from sixport.modes.twoport.folder import two_port_from_folder, unused_warnings
 
     two_port, unused = two_port_from_folder(folder, kit=kit)
     check_not_input(outputs, *(path for path in folder.glob("*.[sS]1[pP]") if path not in unused))
@@ -152,9 +152,9 @@ def _guided(
 def _deembed(
     embedded: "Reflection", fixture: "TwoPort | Network", outputs: tuple[Path, ...], warnings: Iterable[str]
 ) -> None:
+    from sixport.modes.reflection.files import save_reflection
     from sixport.modes.reflection.report import summary
     from sixport.modes.twoport.deembed import deembed
-    from sixport.save import save_reflection
 
     bare = deembed(embedded, fixture)
     save_reflection(bare, outputs)
@@ -163,8 +163,9 @@ def _deembed(
 
 def _cable(source: Path, length_m: float, outputs: tuple[Path, ...]) -> None:
     from sixport.files.touchstone import read_touchstone
-    from sixport.modes.cable.solve import cable_report, solve_cable
-    from sixport.save import save_cable
+    from sixport.modes.cable.files import save_cable
+    from sixport.modes.cable.report import cable_report
+    from sixport.modes.cable.solve import solve_cable
 
     cable = solve_cable(read_touchstone(source), length_m)
     save_cable(cable, outputs)

@@ -32,9 +32,9 @@ def command(
     Example:
       sixport verify --port sim --cal bench.cal --standard short
     """
+    from sixport.core.errors import about
     from sixport.files.capture import read_capture
     from sixport.instrument import connect
-    from sixport.modes.calibrate.fitting import about
     from sixport.modes.calibrate.verifying import verify_with
 
     if raw and port:

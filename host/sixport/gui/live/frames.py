@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.calibration import Calibration
-from sixport.core.arrays import Bools, Complexes, same_grid
+from sixport.core.arrays import Bools, Complexes
 from sixport.core.averaging import average_captures
 from sixport.core.capture import Capture
+from sixport.core.grids import same_grid
 from sixport.core.sweep import Sweep
 from sixport.gui.live.points import Result
 from sixport.modes.reflection.measuring import solve_capture

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration import Calibration, circles
+from sixport.calibration.constants import REFERENCE_BEYOND
 from sixport.core.reflection import Reflection
 from sixport.gui.live.frames import Frame
 from sixport.gui.live.points import index_at, nearest
-from sixport.modes.calibrate.report import REFERENCE_BEYOND
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.calibration import Connection, fit_calibration
-from sixport.core.arrays import Floats, Progress
+from sixport.core.arrays import Floats
+from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
+from sixport.files.detector_table import as_detector
 from sixport.gui.live.frames import Correction
-from sixport.modes.calibrate.fitting import as_detector
 from sixport.modes.scalar.solve import Bridge, normalise
 from sixport.virtual import VirtualInstrument
 

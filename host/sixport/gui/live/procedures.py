@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sixport.calibration import MirrorHint
-from sixport.core.arrays import Progress
+from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep
 from sixport.files.atomic import check_writable
 from sixport.files.calibration import save_calibration

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from sixport.calibration import Calibration
+from sixport.core.text import report, span_text
 from sixport.gui.live.frames import Correction
 from sixport.modes.calibrate.report import calibration_report
-from sixport.modes.reflection.report import report
-from sixport.traces.points import span_text
 
 
 @dataclass(frozen=True)

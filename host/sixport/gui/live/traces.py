@@ -7,8 +7,8 @@ from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
 from sixport.files.touchstone import read_touchstone
 from sixport.gui.live.points import Result
+from sixport.modes.saving import save_result
 from sixport.plots.style import plain
-from sixport.save import save_result
 from sixport.traces.limit_lines import Limit
 
 MOST_TRACES = 10

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
+from sixport.core.text import span_text
 from sixport.gui.live import practice
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, label, row, set_tone
-from sixport.traces.points import span_text
 
 
 class Banner(QWidget):

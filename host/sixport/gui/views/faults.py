@@ -16,7 +16,9 @@ from sixport.gui.session import Session
 from sixport.gui.views.base import View
 from sixport.gui.widgets import Field, combo_box, label, row
 from sixport.modes.tdr.bandpass import WINDOWS
-from sixport.modes.tdr.solve import FaultProfile, distance_text, distance_to_fault, metres_text
+from sixport.modes.tdr.report import distance_text, metres_text
+from sixport.modes.tdr.result import FaultProfile
+from sixport.modes.tdr.solve import distance_to_fault
 
 _MOST_LISTED = 4
 

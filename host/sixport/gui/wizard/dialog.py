@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from sixport.calibration import MirrorError, MirrorHint
-from sixport.core.arrays import Progress
 from sixport.core.errors import SixportError
+from sixport.core.progress import Progress
 from sixport.gui.live.frames import Correction
 from sixport.gui.live.practice import Faults
 from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure, Standing

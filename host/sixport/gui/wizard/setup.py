@@ -6,10 +6,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
-from sixport.calibration import DETECTOR_KINDS
 from sixport.core.errors import SixportError
 from sixport.core.sweep import Sweep
 from sixport.core.units import parse_number
+from sixport.detectors.kinds import DETECTOR_KINDS
 from sixport.gui.live.coverage import range_text
 from sixport.gui.live.practice import virtual_bridge
 from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from importlib.resources import files
 
-from sixport.core.arrays import Progress
 from sixport.core.errors import LinkError, SixportError
+from sixport.core.progress import Progress
 from sixport.instrument import image
 from sixport.instrument.discovery import find_port
 from sixport.instrument.flash import bootsel, payload

@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from sixport.core.arrays import Progress
+from sixport.core.progress import Progress
 from sixport.instrument.flash.repl import Garbled, RawRepl
 
 MAIN, PACKAGE = "main.py", "sixport_fw"

@@ -1,60 +1,17 @@
 """The figures that describe an antenna or a resonator: resonances, bandwidth, Q and a match."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
-from sixport.core.units import format_frequency
-from sixport.modes.antenna.matching import Part, l_networks
+from sixport.modes.antenna.matching import l_networks
 from sixport.modes.antenna.quality import fit_q
-from sixport.traces.points import radius, select, trusted
+from sixport.modes.antenna.result import Analysis, Band, Resonance
+from sixport.traces.points import nearest, radius, select, trusted
 from sixport.traces.quantities import impedance
-
-
-@dataclass(frozen=True)
-class Resonance:
-    """A frequency at which the reactance passes through zero."""
-
-    frequency_hz: float
-    u95_hz: float
-    """Half the span over which the reactance cannot be told from zero; 0 if nothing is known of that."""
-    resistance_ohm: float
-    kind: Literal["series", "parallel"]
-    """Series where the reactance rises with frequency, parallel where it falls."""
-
-
-@dataclass(frozen=True)
-class Band:
-    """A span over which the VSWR stays at or below the level asked for."""
-
-    low_hz: float
-    high_hz: float
-    u95_hz: float
-    """Of the width: how far it moves when |Γ| moves by its uncertainty and by the error of interpolating."""
-    complete: bool
-    """False if the sweep ends inside the band, so that the band may be wider."""
-
-    @property
-    def width_hz(self) -> float:
-        return self.high_hz - self.low_hz
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """What `analyze` found. Flagged points play no part, unless all are flagged."""
-
-    resonances: tuple[Resonance, ...]
-    bands: tuple[Band, ...]
-    loaded_q: float | None
-    """Of the dip at the best match; None unless a single resonance fits it."""
-    unloaded_q: float | None
-    matches: tuple[tuple[Part, ...], ...]
-    """The L-networks that match the load, each with its parts in order from the load."""
 
 
 def analyze(result: Reflection, *, vswr: float = 2.0, at_hz: float | None = None) -> Analysis:
@@ -66,17 +23,6 @@ def analyze(result: Reflection, *, vswr: float = 2.0, at_hz: float | None = None
     matches = l_networks(complex(impedance(point)[0]), result.z0, float(point.frequency_hz[0]))
     loaded_q, unloaded_q = fit_q(result) or (None, None)
     return Analysis(resonances(result), bands(result, vswr), loaded_q, unloaded_q, matches)
-
-
-def nearest(result: Reflection, frequency_hz: float) -> int:
-    """The index of the point nearest `frequency_hz`, which must lie within the sweep."""
-    low, high = result.frequency_hz[[0, -1]]
-    if not low * (1 - 1e-5) <= frequency_hz <= high * (1 + 1e-5):
-        raise SixportError(
-            f"{result.name or 'the sweep'}: {format_frequency(frequency_hz)} is outside the data; "
-            f"give a frequency from {format_frequency(low)} to {format_frequency(high)}"
-        )
-    return int(np.argmin(np.abs(result.frequency_hz - frequency_hz)))
 
 
 def resonances(result: Reflection) -> tuple[Resonance, ...]:

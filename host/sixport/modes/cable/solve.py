@@ -1,52 +1,22 @@
 """A cable's loss and velocity factor, from its reflection with the far end open or shorted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.constants import c as LIGHT_M_S
 from scipy.optimize import nnls
 
-from sixport.core.arrays import Floats
-from sixport.core.digits import measured, prefixed
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
+from sixport.core.uncertainty import round_covariance
 from sixport.core.units import format_frequency
-from sixport.modes.reflection.report import report
-from sixport.traces.points import (
-    delay_u95,
-    describe,
-    fine_step_hz,
-    fitted_delay,
-    round_covariance,
-    select,
-    span_text,
-    trusted,
-)
+from sixport.modes.cable.result import Cable
+from sixport.traces.points import delay_u95, describe, fine_step_hz, fitted_delay, select, trusted
 
 _SLOWEST, _FASTEST = 0.45, 1.02
 _FEWEST_POINTS = 5
 _FEWEST_OF_A_PART = 20
 _STEADY = 0.8
-
-
-@dataclass(frozen=True, eq=False)
-class Cable:
-    """The length counts as exact in every uncertainty. Arrays are (F,), over the points that were used."""
-
-    length_m: float
-    velocity_factor: float
-    velocity_factor_u95: float
-    delay_s: float
-    """One way."""
-    frequency_hz: Floats
-    loss_db: Floats
-    """One way, for the whole length: half the return loss."""
-    fitted_loss_db: Floats
-    """a√f + bf, for conductor and dielectric. It passes through the ripple that mismatch causes."""
-    loss_u95_db: Floats
-    warnings: tuple[str, ...]
-    name: str
-    notes: tuple[str, ...]
 
 
 def solve_cable(result: Reflection, length_m: float) -> Cable:
@@ -95,24 +65,6 @@ def solve_cable(result: Reflection, length_m: float) -> Cable:
         name=result.name,
         notes=result.notes,
     )
-
-
-def cable_figures(cable: Cable) -> list[tuple[str, str]]:
-    share = cable.velocity_factor_u95 / cable.velocity_factor
-    rows = [
-        ("Velocity factor", measured(cable.velocity_factor, max(cable.velocity_factor_u95, 1e-4))),
-        ("Delay, one way", prefixed(cable.delay_s, cable.delay_s * max(share, 1e-4), "s")),
-    ]
-    for k in (0, cable.frequency_hz.size // 2, -1):
-        loss, doubt = cable.fitted_loss_db[k] / cable.length_m, cable.loss_u95_db[k] / cable.length_m
-        label = f"Loss at {format_frequency(cable.frequency_hz[k], 4)}"
-        rows.append((label, measured(loss, max(doubt, 1e-4), "dB/m")))
-    return rows
-
-
-def cable_report(cable: Cable) -> str:
-    heading = f"{cable.name or 'Cable'}: {cable.length_m:g} m of cable, {span_text(cable.frequency_hz)}"
-    return report(heading, cable_figures(cable), cable.notes)
 
 
 def _echo(result: Reflection, length_m: float) -> tuple[Reflection, float]:

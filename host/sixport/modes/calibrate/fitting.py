@@ -1,68 +1,18 @@
 """Calibrations from what is stored: a folder of captures, or the raw captures in a calibration."""
 
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from sixport.calibration import (
-    DETECTOR_KINDS,
-    NOMINAL_SLOPE_V_PER_DB,
-    Calibration,
-    Connection,
-    Detector,
-    DetectorTable,
-    MirrorError,
-    MirrorHint,
-    extend_port,
-    fit_calibration,
-    recalibrate,
-)
-from sixport.core.arrays import Progress
-from sixport.core.errors import SixportError
+from sixport.calibration import Calibration, Connection, MirrorHint, extend_port, fit_calibration, recalibrate
+from sixport.calibration.checks.kind import detector_shown_by
+from sixport.core.errors import about
+from sixport.core.progress import Progress
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, DetectorTable
 from sixport.files.atomic import StrPath
-from sixport.files.detector_table import read_detector_table
-from sixport.files.folder import connection, files_by_name, read_folder
+from sixport.files.detector_table import as_detector
+from sixport.files.folder import files_by_name
 from sixport.files.kit import KIT_NOTE, Kit, as_kit
-
-
-def as_detector(detector: DetectorTable | StrPath) -> Detector:
-    """A kind of detector by its name, or a table by its file."""
-    if isinstance(detector, DetectorTable):
-        return detector
-    for kind in DETECTOR_KINDS:
-        if str(detector).lower() == kind:
-            return kind  # type: ignore[return-value]
-    if not os.path.exists(detector):
-        raise SixportError(
-            f"{detector}: no such detector or file; give {', '.join(DETECTOR_KINDS)}, or a detector table"
-        )
-    return read_detector_table(detector)
-
-
-def detector_shown_by(connections: Sequence[Connection]) -> Detector:
-    """From how the readings answer to the source's steps, if there are three or more.
-
-    A log detector moves by the same volts at each step. Over the 6 dB from the lowest step to the
-    highest, a diode's answer doubles where it is linear and quadruples where it is square law.
-    """
-    growth = []
-    for capture in (c.capture for c in connections if c.capture.source_dbm.size >= 3):
-        level = capture.source_dbm
-        slopes = np.abs(np.diff(capture.volts, axis=1)) / np.diff(level)[:, None]
-        first, last = slopes[:, 0].ravel(), slopes[:, -1].ravel()
-        live = (first > 0) & (last > 0)
-        if live.any():
-            live &= first + last >= np.median((first + last)[live])
-            growth.append(20 * np.log10(last[live] / first[live]) / (level[-2:].mean() - level[:2].mean()))
-    if not growth:
-        raise SixportError(
-            "with fewer than three source levels the readings do not show the kind of detector; "
-            f"name it with --detector: {', '.join(DETECTOR_KINDS)}, or a detector table"
-        )
-    return "diode" if np.median(np.concatenate(growth)) > 0.5 else "log"
+from sixport.modes.calibrate.folder import connection, read_folder
 
 
 def fit(
@@ -83,17 +33,6 @@ def fit(
         repeatability=repeatability,
         progress=progress,
     )
-
-
-@contextmanager
-def about(source: object) -> Iterator[None]:
-    """The numerical code knows no files, so this puts the file's name before its complaints."""
-    try:
-        yield
-    except MirrorError:
-        raise
-    except SixportError as error:
-        raise type(error)(f"{source}: {error}") from error
 
 
 def with_kit_notes(calibration: Calibration, notes: Sequence[str]) -> Calibration:

@@ -6,26 +6,27 @@ from dataclasses import replace
 from pathlib import Path
 
 from sixport.calibration import (
-    NOMINAL_SLOPE_V_PER_DB,
     Calibration,
     Connection,
-    DetectorTable,
     MirrorError,
     MirrorHint,
     check_connection,
     recalibrate,
 )
-from sixport.core.arrays import Progress
+from sixport.calibration.checks.kind import detector_shown_by
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_CONNECTIONS
+from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, DetectorTable
 from sixport.files.atomic import StrPath
-from sixport.files.folder import check_readings, connection
+from sixport.files.detector_table import as_detector
 from sixport.files.kit import BASIC, Kit, as_kit
 from sixport.guide.steps import Step, connected, standard_step, unknown_steps
 from sixport.guide.store import Store
 from sixport.instrument import Instrument
-from sixport.modes.calibrate.fitting import as_detector, detector_shown_by, fit, with_kit_notes
+from sixport.modes.calibrate.fitting import fit, with_kit_notes
+from sixport.modes.calibrate.folder import check_readings, connection
 
 LEAST_UNKNOWN = 4
 REPEATABILITY = 0.001

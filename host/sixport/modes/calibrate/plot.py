@@ -7,10 +7,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from sixport.calibration import Calibration
+from sixport.calibration.constants import REFERENCE_BEYOND
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
+from sixport.core.text import span_text
 from sixport.core.units import format_frequency
-from sixport.modes.calibrate.report import REFERENCE_BEYOND, detector_name
+from sixport.modes.calibrate.report import detector_name
 from sixport.plots.charts import smith_chart
 from sixport.plots.style import (
     BAD,
@@ -23,7 +25,6 @@ from sixport.plots.style import (
     new_figure,
     style_axes,
 )
-from sixport.traces.points import span_text
 
 _FARTHEST = 4.0
 

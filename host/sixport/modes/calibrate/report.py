@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from sixport.calibration import Calibration, DetectorTable
+from sixport.calibration import Calibration
+from sixport.calibration.constants import REFERENCE_BEYOND
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
+from sixport.core.text import flagged_text, report, span_text
 from sixport.core.units import format_frequency
-from sixport.modes.reflection.report import flagged_text, report
-from sixport.traces.points import span_text
-
-REFERENCE_BEYOND = 8.0
-"""A detector whose q-point lies this far out hardly sees the load: it is a reference."""
+from sixport.detectors.kinds import DetectorTable
 
 _RANGES = 6
 

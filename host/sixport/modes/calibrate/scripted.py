@@ -6,8 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sixport.calibration import Calibration
-from sixport.core.arrays import Progress
-from sixport.core.progress import part_of
+from sixport.core.progress import Progress, part_of
 from sixport.core.sweep import Sweep
 from sixport.files.atomic import StrPath
 from sixport.instrument import Instrument

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from sixport.calibration import Calibration, Connection, Verification, verify
-from sixport.core.arrays import Floats, Progress
+from sixport.core.arrays import Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
+from sixport.core.progress import Progress
 from sixport.core.reflection import Reflection
+from sixport.core.uncertainty import round_covariance
 from sixport.files.atomic import StrPath
 from sixport.files.kit import Kit, as_kit
 from sixport.files.standards import Known, standard_from_file, tabulated
@@ -18,7 +20,6 @@ from sixport.files.text import one_line
 from sixport.guide.steps import connected
 from sixport.instrument import Instrument
 from sixport.modes.reflection.measuring import doubts_about
-from sixport.traces.points import round_covariance
 
 
 def verify_with(

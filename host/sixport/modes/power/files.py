@@ -1,31 +1,16 @@
 """A run of power readings from an instrument, and its log."""
 
-import itertools
-import time
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sixport.core.flags import flag_names
 from sixport.files.table import notes_column, render_table
-from sixport.instrument import Instrument
-from sixport.modes.power.meter import PowerMeter, PowerReading
-from sixport.save import Paths, write_with_plot
+from sixport.modes.power.meter import PowerMeter
+from sixport.modes.power.result import Entry
+from sixport.plots.output import Paths, write_with_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class Entry(NamedTuple):
-    time_s: float
-    reading: PowerReading
-
-
-def readings(instrument: Instrument, meter: PowerMeter, interval_s: float = 0.0) -> Iterator[Entry]:
-    """Readings without end, each due `interval_s` after the last."""
-    start = time.monotonic()
-    for index in itertools.count():
-        time.sleep(max(start + index * interval_s - time.monotonic(), 0))
-        yield Entry(time.monotonic() - start, meter.read(instrument))
 
 
 def save_power_log(meter: PowerMeter, entries: Sequence[Entry], paths: Paths, *, simulated: bool) -> None:

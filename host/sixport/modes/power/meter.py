@@ -1,18 +1,26 @@
 """One detector as a power meter."""
 
+import itertools
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from sixport.calibration import DETECTOR_KINDS, Calibration, DetectorTable
+from sixport.calibration import Calibration
 from sixport.core.arrays import Floats
-from sixport.core.capture import DETECTORS, Capture
+from sixport.core.capture import DETECTORS, Capture, own_flags
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.detectors.kinds import DETECTOR_KINDS, DetectorTable
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.log_curves import AD8318_V_PER_DB
-from sixport.modes.scalar.ratio import own_flags
+from sixport.instrument import Instrument
+from sixport.modes.power.result import Entry, PowerReading
+
+if TYPE_CHECKING:
+    pass
 
 LOG_INTERCEPT_DBM = 22.0
 LOG_RANGE_DBM = (-58.0, -1.0)
@@ -27,19 +35,6 @@ _STEADY_V = 0.03
 
 class Detectors(Protocol):
     def read_detectors(self, samples: int) -> tuple[Floats, Floats, Flag]: ...
-
-
-@dataclass(frozen=True)
-class PowerReading:
-    dbm: float
-    """In relative mode, dB from the first reading. NaN if nothing shows above the zero."""
-    volts: float
-    flags: Flag
-
-    @property
-    def watts(self) -> float:
-        """In relative mode, a thousandth of the power ratio."""
-        return float(10 ** (self.dbm / 10 - 3))
 
 
 @dataclass(kw_only=True)
@@ -156,3 +151,11 @@ class PowerMeter:
         return float(10 * np.log10(power)) if power > 0 else np.nan, bool(
             outside or (doubtful and self._needs_zero)
         )
+
+
+def readings(instrument: Instrument, meter: PowerMeter, interval_s: float = 0.0) -> Iterator[Entry]:
+    """Readings without end, each due `interval_s` after the last."""
+    start = time.monotonic()
+    for index in itertools.count():
+        time.sleep(max(start + index * interval_s - time.monotonic(), 0))
+        yield Entry(time.monotonic() - start, meter.read(instrument))

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from sixport.modes.power.files import Entry
 from sixport.modes.power.meter import PowerMeter
+from sixport.modes.power.result import Entry
 from sixport.plots.style import draw_trace, new_figure, style_axes
 
 

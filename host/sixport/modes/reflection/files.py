@@ -1,10 +1,25 @@
 """A result as CSV: a header row, then a row a frequency, and nothing else."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
+import numpy as np
+
+from sixport.core.errors import SixportError
 from sixport.core.flags import flag_names
 from sixport.core.reflection import Reflection
-from sixport.files.table import notes_column, render_table
+from sixport.files.table import Columns, notes_column, render_table
+from sixport.files.touchstone import render_touchstone
+from sixport.plots.output import Paths, write_with_plot
+from sixport.traces.limit_lines import Limit
+from sixport.traces.operations import difference
+from sixport.traces.quantities import derive
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+VIEWS = ("match", "impedance", "phase", "difference")
 
 
 def render_result_csv(result: Reflection, extra: Mapping[str, Iterable[object]] | None = None) -> bytes:
@@ -25,3 +40,57 @@ def render_result_csv(result: Reflection, extra: Mapping[str, Iterable[object]] 
         columns["flags"] = [flag_names(bits) for bits in result.flags]
     notes = [*result.notes, *([f"Referred to {result.z0:g} ohms."] if result.z0 != 50 else [])]
     return render_table({**columns, **notes_column(notes, result.gamma.size)})
+
+
+def view_columns(result: Reflection, view: str, overlays: Sequence[Reflection]) -> Columns:
+    """What a view adds to a result's CSV."""
+    if view == "match":
+        return {}
+    if view == "difference":
+        change = difference(result, overlays[0])
+        columns = {"difference_re": change.gamma.real, "difference_im": change.gamma.imag}
+        columns |= {} if change.u95 is None else {"difference_u95": change.u95}
+        return {
+            name: np.interp(result.frequency_hz, change.frequency_hz, values, left=np.nan, right=np.nan)
+            for name, values in columns.items()
+        }
+    derived = derive(result)
+    if view == "phase":
+        return {name: getattr(derived, name) for name in ("phase_deg", "residual_phase_deg", "group_delay_s")}
+    return {
+        "resistance_ohm": derived.impedance_ohm.real,
+        "reactance_ohm": derived.impedance_ohm.imag,
+        "conductance_s": derived.admittance_s.real,
+        "susceptance_s": derived.admittance_s.imag,
+        "inductance_h": derived.inductance_h,
+        "capacitance_f": derived.capacitance_f,
+    }
+
+
+def save_reflection(
+    result: Reflection,
+    paths: Paths,
+    *,
+    view: str = "match",
+    overlays: Sequence[Reflection] = (),
+    vswr: float = 2.0,
+    limits: Sequence[Limit] = (),
+) -> None:
+    if view not in VIEWS:
+        raise SixportError(f"there is no view {view!r}; choose from {', '.join(VIEWS)}")
+    if view == "difference" and len(overlays) != 1:
+        raise SixportError(f"a difference needs two traces, not {1 + len(overlays)}; give one stored trace")
+
+    def draw() -> "Figure":
+        from sixport.modes.reflection import plot as reflection
+        from sixport.modes.reflection import views
+
+        if view == "match":
+            return reflection.reflection_figure(result, overlays=overlays, vswr=vswr, limits=limits)
+        return views.FIGURES[view](result, overlays)
+
+    formats = {
+        ".s1p": lambda: render_touchstone(result),
+        ".csv": lambda: render_result_csv(result, view_columns(result, view, overlays)),
+    }
+    write_with_plot(paths, formats, draw)

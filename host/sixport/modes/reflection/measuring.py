@@ -5,18 +5,19 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from sixport.calibration import Calibration
-from sixport.core.arrays import SAME_FREQUENCY, Progress, frequency_axis
 from sixport.core.averaging import average_captures
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
-from sixport.core.progress import part_of
+from sixport.core.grids import SAME_FREQUENCY, frequency_axis
+from sixport.core.progress import Progress, part_of
 from sixport.core.reflection import Reflection
 from sixport.core.sweep import Sweep
+from sixport.core.text import span_text
 from sixport.core.units import format_frequency
 from sixport.files.capture import warnings_of
 from sixport.files.text import one_line
 from sixport.instrument import Instrument
-from sixport.traces.points import span_text
+from sixport.instrument.session import board_of
 
 MAX_AVERAGE = 1000
 
@@ -76,11 +77,6 @@ def measure(
     captures = (instrument.capture(sweep, progress=part_of(progress, n, average)) for n in range(average))
     result = solve_capture(calibration, average_captures(captures))
     return result if average == 1 else replace(result, notes=(*result.notes, f"Mean of {average} sweeps."))
-
-
-def board_of(identity: str) -> str:
-    """An identity without its firmware version, which may change while the board stays the same."""
-    return identity.partition(", firmware")[0]
 
 
 def other_instrument(calibration: Calibration, capture: Capture) -> tuple[str, ...]:

@@ -8,19 +8,30 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch
+from matplotlib.patches import Circle
 
 from sixport.core.arrays import Floats
 from sixport.core.reflection import Reflection, loss_db_of
+from sixport.core.text import span_text
 from sixport.core.units import format_frequency
-from sixport.modes.antenna.solve import Band, bands, best_band
-from sixport.modes.reflection.report import edges_text, width_text
+from sixport.modes.antenna.report import edges_text, width_text
+from sixport.modes.antenna.result import Band
+from sixport.modes.antenna.solve import bands, best_band
 from sixport.plots import style
-from sixport.plots.charts import clipped_loss_db, draw_locus, draw_sizes, loss_axis, smith_chart, vswr_axis
-from sixport.plots.style import BAD, BAND, COLOURS, GOOD, INK, MUTED
+from sixport.plots.charts import (
+    add_key,
+    clipped_loss_db,
+    colour_of,
+    draw_locus,
+    draw_sizes,
+    loss_axis,
+    smith_chart,
+    vswr_axis,
+)
+from sixport.plots.style import BAD, COLOURS, GOOD, INK, MUTED
 from sixport.traces.limit_lines import Limit
 from sixport.traces.operations import renormalize
-from sixport.traces.points import span_text, trusted
+from sixport.traces.points import trusted
 from sixport.traces.readout import readout
 
 _BEST: dict[str, Any] = {
@@ -74,27 +85,6 @@ def result_figure(traces: Sequence[Reflection], warnings: Sequence[str] = ()) ->
 
 def all_frequencies(traces: Sequence[Reflection]) -> Floats:
     return np.concatenate([trace.frequency_hz for trace in traces])
-
-
-def colour_of(index: int) -> str:
-    """The first trace's colour is its alone."""
-    return COLOURS[1 + (index - 1) % (len(COLOURS) - 1)] if index else COLOURS[0]
-
-
-def add_key(axes: Axes, traces: Sequence[Reflection], extras: Sequence[Artist] = ()) -> None:
-    """The legend of the whole figure, in the strip `axes`."""
-    handles: list[Artist] = [
-        Line2D(
-            [], [], color=colour_of(k), linewidth=1.8, label=style.plain(trace.name or f"Trace {k + 1}", 24)
-        )
-        for k, trace in enumerate(traces[:12] if len(traces) > 1 else ())
-    ]
-    if any(trace.covariance is not None for trace in traces):
-        handles.append(Patch(color=BAND, label="95% uncertainty"))
-    handles += extras
-    if flagged := sum(np.count_nonzero(trace.flags) for trace in traces):
-        handles.append(Line2D([], [], color=BAD, marker="x", linestyle="", label=f"Flagged ({flagged})"))
-    style.add_key(axes, handles)
 
 
 def _draw_headline(axes: Axes, result: Reflection, vswr: float, band: Band | None) -> None:

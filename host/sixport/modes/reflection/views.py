@@ -10,10 +10,10 @@ from matplotlib.patches import Patch
 from sixport.core.arrays import Floats
 from sixport.core.digits import prefixed
 from sixport.core.reflection import Reflection
-from sixport.modes.reflection.plot import add_key, all_frequencies, colour_of, result_figure
+from sixport.modes.reflection.plot import all_frequencies, result_figure
 from sixport.modes.reflection.report import difference_figures
 from sixport.plots import style
-from sixport.plots.charts import draw_locus, draw_loss, smith_chart
+from sixport.plots.charts import add_key, colour_of, draw_locus, draw_loss, smith_chart
 from sixport.traces import quantities as reading
 from sixport.traces.operations import difference, renormalize
 from sixport.traces.points import trusted

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from sixport.calibration.inputs import DETECTOR_KINDS
 from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
+from sixport.detectors.kinds import DETECTOR_KINDS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from sixport.core.arrays import Floats, same_grid
+from sixport.core.arrays import Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
 from sixport.core.flags import flag_names
+from sixport.core.grids import same_grid
+from sixport.core.text import span_text
 from sixport.modes.scalar.bridge import Bridge, standards_for
 from sixport.modes.scalar.ratio import RatioMeter, ignoring_unused
-from sixport.traces.points import span_text
 
 
 class StandardError(SixportError):

@@ -1,10 +1,15 @@
 """A scalar result as CSV, with no column that could pass for a phase."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from sixport.core.flags import flag_names
 from sixport.files.table import notes_column, render_table
 from sixport.modes.scalar.result import ScalarResult
+from sixport.plots.output import Paths, write_with_plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def render_scalar_csv(result: ScalarResult) -> bytes:
@@ -18,3 +23,14 @@ def render_scalar_csv(result: ScalarResult) -> bytes:
             columns |= {name + unit: value, f"{name}_low{unit}": band[0], f"{name}_high{unit}": band[1]}
     columns["flags"] = map(flag_names, result.flags)
     return render_table({**columns, **notes_column(result.notes, result.frequency_hz.size)})
+
+
+def save_scalar(result: ScalarResult, paths: Paths) -> None:
+    """Write .csv, .png or .svg. There is no Touchstone form, since that would need a phase."""
+
+    def draw() -> "Figure":
+        from sixport.modes.scalar.plot import scalar_figure
+
+        return scalar_figure(result)
+
+    write_with_plot(paths, {".csv": lambda: render_scalar_csv(result)}, draw)

@@ -3,10 +3,14 @@
 from dataclasses import asdict, fields
 from pathlib import Path
 
-from sixport.core.errors import SixportError
+from sixport.core.errors import SixportError, about
+from sixport.files.atomic import StrPath
+from sixport.files.capture import read_capture
+from sixport.files.folder import files_by_name
 from sixport.files.text import check_version
 from sixport.files.toml_text import read_toml
-from sixport.modes.scalar.bridge import Bridge
+from sixport.modes.scalar.bridge import Bridge, standards_for
+from sixport.modes.scalar.solve import Normalisation, normalise
 
 BRIDGE_VERSION = 1
 _TYPES: dict[str, tuple[type, ...]] = {
@@ -14,6 +18,9 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("directivity_db", "source_match_db", "pad_db"), (int, float)),
     "detector": (str,),
 }
+
+
+BRIDGE_FILE = "bridge.toml"
 
 
 def render_bridge(bridge: Bridge, pad_db: float | None) -> bytes:
@@ -42,3 +49,21 @@ def read_bridge(path: Path) -> tuple[Bridge, float | None]:
         return Bridge(**({"reflected": None, "transmitted": None} | given)), values.get("pad_db")
     except SixportError as error:
         raise SixportError(f"{path}: {error}") from error
+
+
+def read_normalisation(folder: StrPath) -> Normalisation:
+    """From a folder with bridge.toml and the captures that it calls for."""
+    described = files_by_name(folder, ".toml").get(Path(BRIDGE_FILE).stem) if Path(folder).is_dir() else None
+    if described is None:
+        raise SixportError(
+            f"{folder}: no normalisation here, since there is no {BRIDGE_FILE}; "
+            "make one with 'sixport scalar' and --start, --stop and --points"
+        )
+    bridge, pad_db = read_bridge(described)
+    with about(described):
+        names = standards_for(bridge, pad_db)
+    captures = {
+        name: read_capture(path) for name, path in files_by_name(folder, ".csv").items() if name in names
+    }
+    with about(folder):
+        return normalise(bridge, captures, pad_db=pad_db)

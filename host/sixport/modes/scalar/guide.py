@@ -3,21 +3,18 @@
 from dataclasses import replace
 from pathlib import Path
 
-from sixport.core.arrays import Progress
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
+from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.files.atomic import StrPath, write_files
-from sixport.files.capture import read_capture, render_capture
+from sixport.files.capture import render_capture
 from sixport.files.folder import files_by_name
 from sixport.instrument import Instrument
-from sixport.modes.calibrate.fitting import about
 from sixport.modes.scalar.bridge import Bridge, standards_for
 from sixport.modes.scalar.checks import check_standard
-from sixport.modes.scalar.folder import read_bridge, render_bridge
+from sixport.modes.scalar.folder import BRIDGE_FILE, render_bridge
 from sixport.modes.scalar.solve import Normalisation, normalise
-
-BRIDGE_FILE = "bridge.toml"
 
 _INSTRUCTIONS = {
     "open": "Connect the open to the test port.",
@@ -80,21 +77,3 @@ class ScalarGuide:
             ) from error
         contents = {folder / f"{step}.csv": render_capture(capture) for step, capture in self._taken.items()}
         write_files(contents | {folder / BRIDGE_FILE: render_bridge(self._bridge, self._pad_db)})
-
-
-def read_normalisation(folder: StrPath) -> Normalisation:
-    """From a folder with bridge.toml and the captures that it calls for."""
-    described = files_by_name(folder, ".toml").get(Path(BRIDGE_FILE).stem) if Path(folder).is_dir() else None
-    if described is None:
-        raise SixportError(
-            f"{folder}: no normalisation here, since there is no {BRIDGE_FILE}; "
-            "make one with 'sixport scalar' and --start, --stop and --points"
-        )
-    bridge, pad_db = read_bridge(described)
-    with about(described):
-        names = standards_for(bridge, pad_db)
-    captures = {
-        name: read_capture(path) for name, path in files_by_name(folder, ".csv").items() if name in names
-    }
-    with about(folder):
-        return normalise(bridge, captures, pad_db=pad_db)

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sixport.core.arrays import Floats
+from sixport.core.text import span_text
 from sixport.modes.scalar.report import match_figures, notes_on, passband_figures
 from sixport.modes.scalar.result import Magnitude, ScalarResult
 from sixport.plots.charts import DEEPEST_DB, loss_axis
 from sixport.plots.style import COLOURS, draw_headline, draw_trace, frequency_axis, new_figure
-from sixport.traces.points import span_text
 
 
 def scalar_figure(result: ScalarResult) -> Figure:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sixport.core.arrays import Floats, Ints
-from sixport.core.capture import Capture
+from sixport.core.capture import Capture, own_flags
 from sixport.core.flags import Flag
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
 from sixport.detectors.log_curves import LogCurves
@@ -20,7 +20,6 @@ _ADC_ERROR_V = 3e-4
 _FLOOR_ERROR = 0.35
 """How wrong a log detector's dark power may be as the amount to subtract."""
 _LEVEL_ERROR = 0.1 * NEPERS_PER_DB
-_INSIDE_ANY_ADC_V = (0.2, 2.4)
 
 
 class Ratio(NamedTuple):
@@ -35,14 +34,6 @@ class Ratio(NamedTuple):
 def ignoring_unused(capture: Capture, channels: Sequence[int]) -> Capture:
     """`capture` without the range flags that only an unused input can have raised."""
     return replace(capture, flags=own_flags(capture.volts, capture.flags, channels))
-
-
-def own_flags(volts: Floats, flags: Ints | Flag, channels: Sequence[int]) -> Ints:
-    """The `flags` (...) of `volts` (..., 4) as they concern `channels`. A board has one set for all four."""
-    low, high = _INSIDE_ANY_ADC_V
-    inside = (volts > low) & (volts < high)
-    blameless = inside[..., channels].all(axis=-1) & ~inside.all(axis=-1)
-    return np.where(blameless, flags & ~int(Flag.CLIPPED | Flag.ADC_RANGE), flags)
 
 
 @dataclass(frozen=True, eq=False)

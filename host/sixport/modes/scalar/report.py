@@ -5,11 +5,10 @@ import numpy as np
 from sixport.core.arrays import Floats
 from sixport.core.digits import bounded
 from sixport.core.reflection import vswr_of
+from sixport.core.text import Rows, flagged_text, report, span_text
 from sixport.core.units import format_frequency
-from sixport.modes.reflection.report import Rows, flagged_text, report
 from sixport.modes.scalar.passband import notch, passband
 from sixport.modes.scalar.result import Magnitude, ScalarResult
-from sixport.traces.points import span_text
 
 _FEWEST_STEPS = 8
 

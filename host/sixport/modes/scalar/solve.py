@@ -15,22 +15,21 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.calibration.calibration import simulation_note
-from sixport.calibration.inputs import Detector
-from sixport.core.arrays import SAME_FREQUENCY, Bools, Floats, Ints
-from sixport.core.capture import Capture
+from sixport.core.arrays import Bools, Floats, Ints
+from sixport.core.capture import Capture, simulation_note, stated_sampling
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.core.grids import SAME_FREQUENCY
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
+from sixport.core.text import span_text
 from sixport.core.units import format_frequency
+from sixport.detectors.kinds import Detector
 from sixport.detectors.log_curves import LogCurves, fit_log_curves
-from sixport.detectors.readings import stated_sampling
 from sixport.detectors.steps import fit_detector_law
 from sixport.modes.scalar.bridge import Bridge
 from sixport.modes.scalar.checks import checked_standards, pad_error_db, reflection_doubts
 from sixport.modes.scalar.ratio import Law, Ratio, RatioMeter, ignoring_unused
 from sixport.modes.scalar.result import Magnitude, ScalarResult
-from sixport.traces.points import span_text
 
 __all__ = ["Bridge", "Normalisation", "normalise"]
 

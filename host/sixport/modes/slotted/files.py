@@ -1,13 +1,19 @@
 """A slotted line's table: a probe position and a reading in each row."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sixport.core.errors import SixportError
 from sixport.files.atomic import StrPath
-from sixport.files.table import Column, read_table
-from sixport.modes.slotted.solve import Pattern
+from sixport.files.table import Column, read_table, render_with_notes
+from sixport.modes.slotted.report import notes_of
+from sixport.modes.slotted.result import Pattern, SlottedLine
+from sixport.plots.output import Paths, write_with_plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _POSITION = Column("position", ("z", "x", "distance", "d"), {"mm": 1e-3, "cm": 1e-2, "m": 1.0})
 _FROM_LOAD = Column("distance", ("d",), _POSITION.units, required=False)
@@ -62,3 +68,32 @@ def read_pattern(path: StrPath) -> Pattern:
         power = 10 ** (power / 10)
     notes = (table.metadata["note"],) if table.metadata.get("note") else ()
     return Pattern(-position if from_load else position, power, name=Path(path).name, notes=notes)
+
+
+def render_slotted_csv(line: SlottedLine) -> bytes:
+    figures = {
+        "wavelength_m": line.wavelength_m,
+        "vswr": line.vswr,
+        "re": line.gamma.real,
+        "im": line.gamma.imag,
+        "u95": line.u95,
+        "resistance_ohm": line.impedance_ohm.real,
+        "reactance_ohm": line.impedance_ohm.imag,
+        "direct_vswr": line.direct_vswr,
+        "width_vswr": line.width_vswr or np.nan,
+        "attenuator_vswr": line.attenuator_vswr,
+    }
+    return render_with_notes(
+        {name: [value] for name, value in figures.items()}, (*notes_of(line), *line.warnings)
+    )
+
+
+def save_slotted_line(line: SlottedLine, paths: Paths) -> None:
+    """Write the figures as a .csv of one row, or the patterns and Γ as .png or .svg."""
+
+    def draw() -> "Figure":
+        from sixport.modes.slotted.plot import slotted_figure
+
+        return slotted_figure(line)
+
+    write_with_plot(paths, {".csv": lambda: render_slotted_csv(line)}, draw)

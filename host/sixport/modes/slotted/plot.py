@@ -8,7 +8,7 @@ from matplotlib.patches import Circle
 
 from sixport.core.digits import measured
 from sixport.modes.slotted.report import as_point, fitted_power, notes_of, slotted_figures
-from sixport.modes.slotted.solve import SlottedLine
+from sixport.modes.slotted.result import SlottedLine
 from sixport.plots import style
 from sixport.plots.charts import draw_locus, smith_chart
 

@@ -5,9 +5,10 @@ import numpy as np
 from sixport.core.arrays import Floats
 from sixport.core.digits import bounded, fixed, measured, places
 from sixport.core.reflection import Reflection
-from sixport.modes.reflection.report import report
-from sixport.modes.slotted.solve import SlottedLine, range_db, width_of_minimum
-from sixport.traces.points import round_covariance
+from sixport.core.text import report
+from sixport.core.uncertainty import round_covariance
+from sixport.modes.slotted.result import SlottedLine
+from sixport.modes.slotted.solve import range_db, width_of_minimum
 from sixport.traces.readout import readout
 
 

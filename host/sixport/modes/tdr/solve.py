@@ -1,6 +1,5 @@
 """Distance to fault, in band-pass mode: the sweep need not reach DC, and only sizes are found."""
 
-from dataclasses import dataclass
 from itertools import combinations
 from math import remainder
 
@@ -9,52 +8,18 @@ from scipy.constants import c as LIGHT_M_S
 from scipy.ndimage import median_filter
 
 from sixport.core.arrays import Complexes, Floats
-from sixport.core.digits import fixed, measured, places
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS
-from sixport.core.reflection import Reflection, loss_db_of
+from sixport.core.reflection import Reflection
 from sixport.core.units import format_frequency
-from sixport.modes.reflection.report import report
 from sixport.modes.tdr.bandpass import WINDOWS, Transform
+from sixport.modes.tdr.report import metres_text
+from sixport.modes.tdr.result import Fault, FaultProfile
 from sixport.traces.points import describe, select, trusted
 
 _FEWEST_STEPS = 8
 _MOST_FAULTS = 20
 _LONGEST_LIKELY_M = 300.0
-
-
-@dataclass(frozen=True)
-class Fault:
-    """One reflection along the cable."""
-
-    distance_m: float
-    """One way, from the reference plane."""
-    magnitude: float
-    """Its |Γ| as seen from the port, so less the cable's loss there and back, averaged over the band."""
-    distance_u95_m: float | None
-    """From the uncertainty of Γ, where that is known. The velocity factor counts as exact."""
-    magnitude_u95: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class FaultProfile:
-    """Reflection against distance."""
-
-    distance_m: Floats
-    """(D,), one way, evenly spaced from 0."""
-    magnitude: Floats
-    """(D,), linear."""
-    faults: tuple[Fault, ...]
-    """Nearest first: the peaks that stand clear of the noise and of each other's sidelobes."""
-    range_m: float
-    """A reflection from farther away aliases: it appears a whole number of ranges too near."""
-    resolution_m: float
-    """A peak's width at half its height. Closer reflections merge."""
-    velocity_factor: float
-    window: str
-    warnings: tuple[str, ...]
-    name: str
-    notes: tuple[str, ...]
 
 
 def distance_to_fault(
@@ -105,38 +70,6 @@ def distance_to_fault(
         name=result.name,
         notes=result.notes,
     )
-
-
-def fault_report(profile: FaultProfile) -> str:
-    """Range, resolution and the list of faults, as lines of text."""
-    rows = [
-        ("Range", f"{metres_text(profile.range_m)}; a fault beyond it aliases to a nearer distance"),
-        ("Resolution", metres_text(profile.resolution_m)),
-    ]
-    for number, fault in enumerate(profile.faults, 1):
-        size = measured(fault.magnitude, fault.magnitude_u95, digits=3)
-        doubt_db = fault.magnitude_u95 and 8.686 * fault.magnitude_u95 / fault.magnitude
-        loss_db = fixed(float(loss_db_of(np.array(fault.magnitude))), 0 if (doubt_db or 0) > 0.5 else 1)
-        rows.append(
-            (f"Fault {number}", f"{distance_text(fault, profile)}, |Γ| {size}, return loss {loss_db} dB")
-        )
-    if not profile.faults:
-        rows.append(("Faults", "none stands clear of the noise"))
-    return report(f"{profile.name or 'Reflection'}: {settings_text(profile)}", rows, profile.notes)
-
-
-def settings_text(profile: FaultProfile) -> str:
-    return f"distance to fault at velocity factor {profile.velocity_factor:g}, {profile.window} window"
-
-
-def distance_text(fault: Fault, profile: FaultProfile) -> str:
-    if fault.distance_u95_m:
-        return measured(fault.distance_m, max(fault.distance_u95_m, profile.resolution_m / 25), "m")
-    return f"{fixed(fault.distance_m, places(fault.distance_m, profile.resolution_m / 10))} m"
-
-
-def metres_text(metres: float) -> str:
-    return measured(metres, None, "m", digits=3)
 
 
 def _check(velocity_factor: float, window: str, length_m: float | None) -> None:

@@ -11,8 +11,8 @@ import numpy as np
 
 from sixport.core.arrays import Bools, Complexes, Floats
 from sixport.core.reflection import Reflection
-from sixport.core.uncertainty import radius_95
-from sixport.traces.points import fine_step_hz, fitted_delay, real_jacobian
+from sixport.core.uncertainty import radius_95, real_jacobian
+from sixport.traces.points import fine_step_hz, fitted_delay
 
 _VAST = 1e6
 

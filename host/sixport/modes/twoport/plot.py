@@ -6,19 +6,23 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from sixport.core.arrays import Bools
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
-from sixport.modes.cable.solve import Cable, cable_figures
-from sixport.modes.reflection.plot import add_key, colour_of
-from sixport.modes.twoport.deembed import two_port_figures
-from sixport.modes.twoport.solve import TwoPort
+from sixport.core.text import span_text
+from sixport.modes.twoport.report import two_port_figures
+from sixport.modes.twoport.result import TwoPort
 from sixport.plots import style
-from sixport.plots.charts import DEEPEST_DB, clipped_loss_db, draw_locus, draw_loss, smith_chart
-from sixport.traces.points import span_text
+from sixport.plots.charts import (
+    DEEPEST_DB,
+    add_key,
+    clipped_loss_db,
+    colour_of,
+    draw_locus,
+    draw_loss,
+    smith_chart,
+)
 from sixport.traces.quantities import phase_u95_deg
 
 _VAGUE = 0.15
@@ -49,30 +53,6 @@ def two_port_figure(two_port: TwoPort) -> Figure:
     unflagged = [replace(trace, flags=0 * trace.flags) for trace in (s11, s22)]  # count each point once
     add_key(figure.add_subplot(grid[4, :]), [s21, *unflagged], extras)
     figure.align_ylabels(panels)
-    return figure
-
-
-def cable_figure(cable: Cable) -> Figure:
-    """The loss as measured, and the smooth law fitted through its ripple."""
-    frequency = cable.frequency_hz
-    subtitle = f"{cable.length_m:g} m of cable, {span_text(frequency)}"
-    figure = style.new_figure(
-        cable.name or "Cable", subtitle, (*cable.warnings, *cable.notes), size=(11.0, 6.0)
-    )
-    strip, axes, key = figure.subplots(3, 1, height_ratios=(0.2, 1, 0.05))
-    style.draw_headline(strip, cable_figures(cable))
-    fitted, doubt = cable.fitted_loss_db, cable.loss_u95_db
-    axes.plot(
-        frequency, cable.loss_db, ".", color=style.MUTED, markersize=3, rasterized=frequency.size > 4000
-    )
-    style.draw_trace(axes, frequency, fitted, band=(fitted - doubt, fitted + doubt))
-    style.frequency_axis(style.style_axes(axes, "Loss of the whole length, one way (dB)"), frequency)
-    handles = [
-        Line2D([], [], color=style.MUTED, marker=".", linestyle="", label="Measured"),
-        Line2D([], [], color=style.TRACE, label="Fitted a√f + bf"),
-        Patch(color=style.BAND, label="95% uncertainty"),
-    ]
-    style.add_key(key, handles)
     return figure
 
 

@@ -1,58 +1,29 @@
 """A reciprocal two-port from its input reflection with known terminations on its far port."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-import skrf
 from scipy.special import chdtri
 
-from sixport.core.arrays import SAME_FREQUENCY, Bools, Complexes, Floats, Ints, same_grid
+from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.core.grids import SAME_FREQUENCY, same_grid
 from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.reflection import Reflection
+from sixport.core.text import span_text
+from sixport.core.uncertainty import round_covariance
 from sixport.core.units import format_frequency
 from sixport.modes.twoport.fit import Fit, continuous_root, fit_reflections, least_apart, widen
+from sixport.modes.twoport.result import TwoPort
 from sixport.traces.operations import renormalize, resample
-from sixport.traces.points import describe, radius, round_covariance, select, span_text
+from sixport.traces.points import describe, radius, select
 
 _COINCIDENT = 0.05
 _WORST_UNSTATED = 0.03
 _EXACT = 1e-9
-
-
-@dataclass(frozen=True, eq=False)
-class TwoPort:
-    """S-parameters at F frequencies, referred to 50 ohms. Port 1 faces the instrument."""
-
-    frequency_hz: Floats
-    s: Complexes
-    """(F, 2, 2), with S12 equal to S21."""
-    u95: Floats | None
-    """(F, 2, 2): each parameter's 95% radius, given S21's sign. None if the readings show no noise."""
-    flags: Ints
-    """(F,): the readings' flags; AMBIGUOUS where S21 is lost in the noise, WEAK_CAL where the
-    terminations coincide, MISFIT where four or more disagree, and ABOVE_ONE for gain."""
-    warnings: tuple[str, ...]
-    name: str
-    notes: tuple[str, ...]
-    _covariance: Floats | None = field(default=None, repr=False)
-    """(F, 6, 6), of S11, S22 and S12·S21."""
-
-    def to_network(self) -> "skrf.Network":
-        """The same data as a scikit-rf two-port."""
-        frequency = skrf.Frequency.from_f(self.frequency_hz, unit="Hz")
-        return skrf.Network(frequency=frequency, s=self.s.copy(), z0=50.0, name=self.name or None)
-
-    def _trace(self, row: int, column: int) -> Reflection:
-        """One parameter, counted from 0, in the form that the plots and read-outs take."""
-        covariance = None if self.u95 is None else round_covariance(self.u95[:, row, column])
-        name = f"S{row + 1}{column + 1}"
-        return Reflection(
-            self.frequency_hz, self.s[:, row, column], covariance=covariance, flags=self.flags, name=name
-        )
 
 
 def solve_two_port(readings: Sequence[tuple[Reflection, Reflection | complex]], *, name: str = "") -> TwoPort:

@@ -1,0 +1,39 @@
+"""Frequency axes: what they must obey, and which of their points lies nearest a frequency."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sixport.core.arrays import Bools, Floats, Ints, as_array
+from sixport.core.errors import SixportError
+from sixport.core.limits import MAX_POINTS
+from sixport.core.units import format_frequency
+
+SAME_FREQUENCY = 4e-6
+"""Two requests for one frequency are each met within 2 ppm, so they can differ by this fraction."""
+
+
+def frequency_axis(frequency_hz: ArrayLike) -> Floats:
+    """`frequency_hz` as an array (F,), checked to be finite, not negative and strictly rising."""
+    axis = as_array("the frequencies", frequency_hz, np.float64)
+    if axis.ndim != 1 or not 1 <= axis.size <= MAX_POINTS:
+        raise SixportError(f"give a flat list of 1 to {MAX_POINTS} frequencies, not shape {axis.shape}")
+    if not np.all(np.isfinite(axis) & (axis >= 0)):
+        raise SixportError("frequencies must be finite and not negative")
+    falls = np.flatnonzero(np.diff(axis) <= 0)
+    if falls.size:
+        before, after = (format_frequency(f, 10) for f in axis[falls[0] : falls[0] + 2])
+        raise SixportError(f"frequencies must rise, but {after} follows {before}")
+    return axis
+
+
+def same_grid(a_hz: Floats, b_hz: Floats) -> bool:
+    """Whether two frequency axes hold the same points."""
+    return a_hz.shape == b_hz.shape and bool(np.allclose(a_hz, b_hz, rtol=SAME_FREQUENCY, atol=0))
+
+
+def match_frequencies(grid_hz: Floats, wanted_hz: Floats) -> tuple[Ints, Bools]:
+    """The nearest grid point to each wanted frequency, and whether it is that frequency."""
+    above = np.minimum(np.searchsorted(grid_hz, wanted_hz), grid_hz.size - 1)
+    below = np.maximum(above - 1, 0)
+    nearest = np.where(wanted_hz - grid_hz[below] < grid_hz[above] - wanted_hz, below, above)
+    return nearest, np.abs(grid_hz[nearest] - wanted_hz) <= SAME_FREQUENCY * wanted_hz

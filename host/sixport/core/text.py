@@ -1,0 +1,40 @@
+"""The wording and layout that all reports share."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from sixport.core.arrays import Floats, Ints
+from sixport.core.flags import Flag, flag_names
+from sixport.core.units import format_frequency
+
+Rows = list[tuple[str, str]]
+
+
+def span_text(frequency_hz: Floats) -> str:
+    """Such as "400 MHz to 470 MHz, 201 points"."""
+    first, last = format_frequency(frequency_hz[0]), format_frequency(frequency_hz[-1])
+    return f"{first}, 1 point" if frequency_hz.size == 1 else f"{first} to {last}, {frequency_hz.size} points"
+
+
+def report(heading: str, rows: Rows, notes: Iterable[str] = ()) -> str:
+    """A heading, labelled rows in two columns, and notes. Control characters in names are left out."""
+    width = max((len(label) for label, _ in rows), default=0)
+    lines = [
+        heading,
+        *(f"  {label:<{width}}  {text}" for label, text in rows),
+        *(f"Note: {n}" for n in notes),
+    ]
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def flagged_text(flags: Ints) -> str:
+    """Such as "3 of 201 points (misfit 2, clipped 1)"; empty if there are none."""
+    counts = Counter({flag_names(flag): int(np.count_nonzero(flags & flag)) for flag in Flag})
+    reasons = ", ".join(f"{name} {count}" for name, count in counts.most_common() if count)
+    return f"{np.count_nonzero(flags)} of {flags.size} points ({reasons})" if flags.any() else ""
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

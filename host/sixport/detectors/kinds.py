@@ -1,0 +1,44 @@
+"""The kinds of detector, and the table that describes any other."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sixport.core.arrays import Floats
+from sixport.core.capture import DETECTORS
+from sixport.core.errors import SixportError
+
+DETECTOR_KINDS = ("log", "diode", "power")
+NOMINAL_SLOPE_V_PER_DB = -0.025
+
+
+@dataclass(frozen=True, eq=False)
+class DetectorTable:
+    """A measured detector curve. Only differences in dB matter, so any reference level will do."""
+
+    power_dbm: Floats
+    """(K,), in any order."""
+    volts: Floats
+    """(K,) for four alike detectors, or (K, 4). NaN where a detector was not read."""
+
+    def __post_init__(self) -> None:
+        power, volts = np.asarray(self.power_dbm, np.float64), np.asarray(self.volts, np.float64)
+        if power.ndim != 1 or volts.shape not in ((power.size,), (power.size, 1), (power.size, DETECTORS)):
+            raise SixportError("a detector table needs a column of dBm, and one or four columns of volts")
+        if not np.all(np.isfinite(power)) or np.unique(power).size < power.size:
+            raise SixportError("each row of a detector table needs a power of its own")
+        order = np.argsort(power)
+        volts = np.broadcast_to(volts[:, None] if volts.ndim == 1 else volts, (power.size, DETECTORS))[order]
+        for number, column in enumerate(volts.T, 1):
+            steps = np.diff(column[np.isfinite(column)])
+            if steps.size == 0 or not (np.all(steps > 0) or np.all(steps < 0)):
+                raise SixportError(
+                    f"in the detector table, detector {number} needs two or more rows whose volts only rise "
+                    "or only fall with power; remove the rows where it is saturated"
+                )
+        object.__setattr__(self, "power_dbm", power[order])
+        object.__setattr__(self, "volts", volts)
+
+
+Detector = Literal["log", "diode", "power"] | DetectorTable

@@ -1,0 +1,76 @@
+"""A two-port from a folder of readings, each named for its termination."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sixport.core.errors import SixportError
+from sixport.core.reflection import Reflection
+from sixport.files.atomic import StrPath
+from sixport.files.kit import Kit, as_kit
+from sixport.files.touchstone import read_touchstone
+from sixport.modes.twoport.result import TwoPort
+from sixport.modes.twoport.solve import check_count, solve_two_port
+from sixport.modes.twoport.terminations import CHOICES, is_named, termination
+
+if TYPE_CHECKING:
+    pass
+
+_KNOWN = ".known.s1p"
+
+
+def two_port_from_folder(folder: StrPath, *, kit: Kit | StrPath | None = None) -> tuple[TwoPort, list[Path]]:
+    """Solve a folder of input reflections, each named for the termination that was on the far port.
+
+    `NAME.s1p` is used if NAME is short, open, load, a standard of `kit`, or a sliding short such as
+    `short-12.5mm` (that far down an air line); or if `NAME.known.s1p` holds the termination's own Γ.
+    Returns the two-port, and the folder's other .s1p files.
+    """
+    folder, kit = Path(folder), as_kit(kit)
+    files = _files_by_name(folder)
+    names = [name.removesuffix(".s1p") for name in files if not name.endswith(_KNOWN)]
+    usable = [name for name in names if name + _KNOWN in files or is_named(name, kit)]
+    used = {name + ending for name in usable for ending in (".s1p", _KNOWN)}
+    unused = [path for name, path in files.items() if name not in used]
+    try:
+        check_count([files[f"{name}.s1p"].name for name in usable])
+    except SixportError as error:
+        remedy = f"and save short.s1p, open.s1p and load.s1p. {' '.join(unused_warnings(unused))}".rstrip(
+            ". "
+        )
+        raise SixportError(f"{folder}: {error}, {remedy}") from None
+    readings = []
+    for name in usable:
+        seen = _read(files[f"{name}.s1p"])
+        known = files.get(name + _KNOWN)
+        readings.append((seen, _read(known) if known else termination(name, kit, seen.frequency_hz)))
+    try:
+        return solve_two_port(readings, name=folder.resolve().name), unused
+    except SixportError as error:
+        raise SixportError(f"{folder}: {error}") from None
+
+
+def unused_warnings(unused: Sequence[Path]) -> list[str]:
+    listed = ", ".join(path.name for path in unused[:5]) + (
+        f" and {len(unused) - 5} more" * (len(unused) > 5)
+    )
+    remedy = f"A reading NAME.s1p is named for {CHOICES}, or has a NAME{_KNOWN} beside it."
+    return [f"Not used: {listed}. {remedy}"] if unused else []
+
+
+def _files_by_name(folder: Path) -> dict[str, Path]:
+    if not folder.is_dir():
+        raise SixportError(
+            f"{folder}: there is no such folder; give one with short.s1p, open.s1p and load.s1p"
+        )
+    files: dict[str, Path] = {}
+    for path in sorted(folder.iterdir()):
+        wanted = path.suffix.lower() == ".s1p" and not path.name.startswith(".")
+        if wanted and (other := files.setdefault(path.name.lower(), path)) != path:
+            raise SixportError(f"{folder}: {other.name} and {path.name} name one termination; remove one")
+    return files
+
+
+def _read(path: Path) -> Reflection:
+    return replace(read_touchstone(path), name=path.name)
