@@ -28,7 +28,7 @@ from sixport.core.grids import match_frequencies
 from sixport.core.reflection import Reflection
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.core.uncertainty import radius_95
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.noise import Noise
@@ -76,8 +76,7 @@ class Calibration:
 
     @property
     def _span(self) -> str:
-        low, high = (format_frequency(f) for f in self.frequency_hz[[0, -1]])
-        return f"only {low}" if self.frequency_hz.size == 1 else f"{low} to {high}"
+        return "only " * (self.frequency_hz.size == 1) + format_range(self.frequency_hz)
 
     @property
     def frequency_hz(self) -> Floats:

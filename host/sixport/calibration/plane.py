@@ -13,14 +13,15 @@ from sixport.calibration.fit.stages import exactness_note
 from sixport.calibration.inputs import Connection
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.solve import Points, judge
-from sixport.core.arrays import Complexes, Floats
+from sixport.core.arrays import Floats
 from sixport.core.batch import gram
 from sixport.core.capture import simulation_note
+from sixport.core.error_box import ErrorBox
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
 from sixport.core.text import listed
-from sixport.core.uncertainty import radius_95
+from sixport.core.uncertainty import CIRCLE_95, radius_95
 from sixport.core.units import format_frequency
 
 _LONGEST_DELAY_S = 1e-5
@@ -38,15 +39,6 @@ def extend_port(calibration: Calibration, delay_s: float) -> Calibration:
     return replace(calibration, _delay_s=total, notes=tuple(notes))
 
 
-def _error_box(measured: Complexes, ideal: Complexes) -> Complexes:
-    """(F, 2, 2) from (F, K): the least-squares solution of m = a Γ + b + c Γ m."""
-    design = np.stack([ideal, np.ones_like(ideal), ideal * measured], axis=2)
-    left, right = np.linalg.qr(design)
-    right = right + 1e-14 * np.eye(3)
-    a, b, c = np.linalg.solve(right, left.conj().mT @ measured[..., None])[..., 0].T
-    return np.stack([a, b, -c, np.ones_like(c)], axis=1).reshape(-1, 2, 2)
-
-
 def _slopes(function: Callable[[Floats], Floats], at: Floats) -> Floats:
     """(F, 12, J) by central differences."""
     return (
@@ -62,12 +54,16 @@ def _moved(
     gamma = np.stack([point.gamma for point, _ in points], axis=1)
     missing = np.asarray(np.isnan(gamma).any(axis=1))
     measured = np.where(missing[:, None], stated.gamma, gamma)
-    junction = one_chart(Junction.from_waves(*old.junction.behind(_error_box(measured, stated.gamma))))
+    junction = one_chart(
+        Junction.from_waves(*old.junction.behind(ErrorBox.fit(measured, stated.gamma).matrix()))
+    )
 
     def new_vector(parts: Floats) -> Floats:
         seen, ideal = np.split(parts[:, CONSTANTS::2] + 1j * parts[:, CONSTANTS + 1 :: 2], 2, axis=1)
         before = Junction.from_vector(parts[:, :CONSTANTS], old.junction.inverted)
-        return Junction.from_waves(*before.behind(_error_box(seen, ideal)), junction.inverted).vector()
+        return Junction.from_waves(
+            *before.behind(ErrorBox.fit(seen, ideal).matrix()), junction.inverted
+        ).vector()
 
     both = np.concatenate([measured, stated.gamma], axis=1)
     slopes = _slopes(new_vector, np.concatenate([old.junction.vector(), both.view(np.float64)], axis=1))
@@ -155,7 +151,7 @@ def _plane_warnings(
     """A passive cable's source match is below 1. With the load taken for the short or the open, it is not."""
     measured = np.stack([point.gamma for point, _ in points], axis=1)
     good = np.isfinite(measured).all(axis=1)
-    if good.any() and np.median(np.abs(_error_box(measured[good], stated.gamma[good])[:, 1, 0])) > 1.05:
+    if good.any() and np.median(np.abs(ErrorBox.fit(measured[good], stated.gamma[good]).source_match)) > 1.05:
         constants.flags |= Flag.WEAK_CAL
         return [
             f"two of {listed(names)} seem to be swapped, since no passive cable gives these "
@@ -195,9 +191,7 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
         )
     judged, factor = calibration._judged(connection.capture)
     result = calibration._reflection(connection.capture, judged, factor)
-    deviation = (
-        np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / checks.RADIUS_95
-    )
+    deviation = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
     limit = _MARGIN * radius_95(judged.covariance + deviation[..., None, None] ** 2 * np.eye(2))
     error = np.abs(result.gamma - connection.gamma)
     counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0

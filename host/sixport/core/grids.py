@@ -1,5 +1,7 @@
 """Frequency axes: what they must obey, and which of their points lies nearest a frequency."""
 
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -31,9 +33,12 @@ def same_grid(a_hz: Floats, b_hz: Floats) -> bool:
     return a_hz.shape == b_hz.shape and bool(np.allclose(a_hz, b_hz, rtol=SAME_FREQUENCY, atol=0))
 
 
+def nearest(grid_hz: Floats, wanted_hz: Floats | float, side: Literal["left", "right"] = "left") -> Ints:
+    """The index of the grid's point nearest each wanted frequency. Halfway between two, `side` picks."""
+    return np.asarray(np.searchsorted((grid_hz[1:] + grid_hz[:-1]) / 2, wanted_hz, side), np.int64)
+
+
 def match_frequencies(grid_hz: Floats, wanted_hz: Floats) -> tuple[Ints, Bools]:
     """The nearest grid point to each wanted frequency, and whether it is that frequency."""
-    above = np.minimum(np.searchsorted(grid_hz, wanted_hz), grid_hz.size - 1)
-    below = np.maximum(above - 1, 0)
-    nearest = np.where(wanted_hz - grid_hz[below] < grid_hz[above] - wanted_hz, below, above)
-    return nearest, np.abs(grid_hz[nearest] - wanted_hz) <= SAME_FREQUENCY * wanted_hz
+    index = nearest(grid_hz, wanted_hz, "right")
+    return index, np.abs(grid_hz[index] - wanted_hz) <= SAME_FREQUENCY * wanted_hz

@@ -7,15 +7,14 @@ import numpy as np
 
 from sixport.core.arrays import Floats, Ints
 from sixport.core.flags import Flag, flag_names
-from sixport.core.units import format_frequency
+from sixport.core.units import format_range
 
 Rows = list[tuple[str, str]]
 
 
 def span_text(frequency_hz: Floats) -> str:
     """Such as "400 MHz to 470 MHz, 201 points"."""
-    first, last = format_frequency(frequency_hz[0]), format_frequency(frequency_hz[-1])
-    return f"{first}, 1 point" if frequency_hz.size == 1 else f"{first} to {last}, {frequency_hz.size} points"
+    return f"{format_range(frequency_hz)}, {frequency_hz.size} point{'s' * (frequency_hz.size > 1)}"
 
 
 def report(heading: str, rows: Rows, notes: Iterable[str] = ()) -> str:

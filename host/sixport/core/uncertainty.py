@@ -1,4 +1,4 @@
-"""From a 2×2 covariance to the circle that holds the true value 95 times in 100."""
+"""Covariances of complex values, the circles that hold the true value 95 times in 100, and limits on χ²."""
 
 from functools import cache
 

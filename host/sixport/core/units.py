@@ -2,9 +2,14 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from sixport.core.errors import SixportError
+
+if TYPE_CHECKING:  # `sixport --help` imports this module, and loads no NumPy
+    from sixport.core.arrays import Floats
 
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -52,3 +57,8 @@ def format_frequency(hertz: float, digits: int = 7) -> str:
     """Such as "433.92 MHz", to at most `digits` significant digits."""
     scale, unit = frequency_unit(hertz)
     return f"{hertz / scale:.{digits}g} {unit}"
+
+
+def format_range(hertz: "Sequence[float] | Floats", digits: int = 7) -> str:
+    """From the first frequency to the last, such as "430 MHz to 440 MHz"; just one if they read the same."""
+    return " to ".join(dict.fromkeys(format_frequency(end, digits) for end in (hertz[0], hertz[-1])))

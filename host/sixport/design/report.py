@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sixport.core.arrays import Complexes, Floats
+from sixport.core.batch import runs
 from sixport.core.errors import SixportError
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.design.circuit import tapped_line
 from sixport.design.error import Response, expected_error, worst_error
 from sixport.design.lines import Line
@@ -87,7 +88,7 @@ def design_junction(start_hz: float, stop_hz: float, line: Line, noise_db: float
 
 def check_band(start_hz: float, stop_hz: float) -> None:
     """Refuse a band that no tapped line can be designed for."""
-    span = f"{format_frequency(start_hz)} to {format_frequency(stop_hz)}"
+    span = format_range([start_hz, stop_hz])
     if not _BAND_HZ[0] <= start_hz <= stop_hz <= _BAND_HZ[1]:
         raise SixportError(f"cannot design for {span}; give a rising band within 1 MHz to 20 GHz")
     if stop_hz > _WIDEST_RATIO * start_hz:
@@ -112,13 +113,12 @@ def _recipe(layout: TapLayout, line: Line) -> tuple[str, ...]:
 
 def good_bands(frequency_hz: Floats, error: Floats) -> list[tuple[float, float]]:
     """The first and last frequency of each run of points whose error is within `GOOD_ERROR`."""
-    edges = np.flatnonzero(np.diff(error <= GOOD_ERROR, prepend=False, append=False))
-    return [(frequency_hz[first], frequency_hz[last - 1]) for first, last in edges.reshape(-1, 2)]
+    return [(frequency_hz[first], frequency_hz[last]) for first, last in runs(error <= GOOD_ERROR)]
 
 
 def junction_summary(report: JunctionReport) -> str:
     frequency_hz = report.frequency_hz
-    lines = [f"{report.name}, {_span(frequency_hz[0], frequency_hz[-1])}", *report.notes, *report.recipe, ""]
+    lines = [f"{report.name}, {format_range(frequency_hz, 4)}", *report.notes, *report.recipe, ""]
     lines.append(f"Expected rms error in Γ from {report.noise_db:g} dB of noise on each detector:")
     for label, error in (("any passive load", report.error), ("VSWR up to 2", report.error_vswr_2)):
         worst, best = error.argmax(), error.argmin()
@@ -140,10 +140,6 @@ def junction_summary(report: JunctionReport) -> str:
     return "\n".join(lines)
 
 
-def _span(start_hz: float, stop_hz: float) -> str:
-    return " to ".join(dict.fromkeys(format_frequency(f, 4) for f in (start_hz, stop_hz)))
-
-
 def _error(error: float) -> str:
     return f"{error:.4f}" if error < 1 else "undetermined"
 
@@ -151,7 +147,7 @@ def _error(error: float) -> str:
 def _bands(frequency_hz: Floats, error: Floats) -> str:
     if np.all(error <= GOOD_ERROR):
         return "the whole band"
-    bands = [_span(*band) for band in good_bands(frequency_hz, error)]
+    bands = [format_range(band, 4) for band in good_bands(frequency_hz, error)]
     return ", ".join(bands[:4]) + (f" and {len(bands) - 4} more" if len(bands) > 4 else "") or "nowhere"
 
 

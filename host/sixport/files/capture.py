@@ -9,6 +9,7 @@ from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
 from sixport.core.flags import flag_names
+from sixport.core.grids import nearest
 from sixport.core.limits import MAX_LEVELS, MAX_POINTS
 from sixport.core.units import format_frequency
 from sixport.files.atomic import StrPath, write_outputs
@@ -164,10 +165,10 @@ def _dark_grid(axis: Floats, hertz: Floats, volts: Floats) -> Floats | None:
     """Dark readings (rising in `hertz`) at the nearest frequencies of `axis`; an exact match wins."""
     if not hertz.size:
         return None
-    nearest = np.searchsorted((axis[1:] + axis[:-1]) / 2, hertz)
-    order = np.argsort(-np.abs(axis[nearest] - hertz), kind="stable")
+    point = nearest(axis, hertz)
+    order = np.argsort(-np.abs(axis[point] - hertz), kind="stable")
     dark = np.full((axis.size, DETECTORS), np.nan)
-    dark[nearest[order]] = volts[order]
+    dark[point[order]] = volts[order]
     return dark
 
 

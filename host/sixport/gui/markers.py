@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Floats
-from sixport.gui.live.points import Result, best_match, nearest
+from sixport.core.grids import nearest
+from sixport.gui.live.points import Result, best_match
 from sixport.gui.settings import MOST_MARKERS, Settings
 
 BEST, DELTA = "Best", "Δ"

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from sixport.core.errors import SixportError
-from sixport.core.units import format_frequency, parse_frequency
+from sixport.core.units import format_frequency, format_range, parse_frequency
 from sixport.gui.settings import SOURCE_RANGE_HZ
 
 
@@ -140,6 +140,7 @@ def typed_frequency(text: str) -> float:
     """Hertz within the source's range."""
     hertz = typed_hertz(text)
     if not SOURCE_RANGE_HZ[0] <= hertz <= SOURCE_RANGE_HZ[1]:
-        low, high = map(format_frequency, SOURCE_RANGE_HZ)
-        raise SixportError(f"the source covers {low} to {high}, not {format_frequency(hertz)}")
+        raise SixportError(
+            f"the source covers {format_range(SOURCE_RANGE_HZ)}, not {format_frequency(hertz)}"
+        )
     return hertz

@@ -10,7 +10,7 @@ from sixport.core.errors import LinkError, SixportError
 from sixport.core.flags import flag_names
 from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep, dark_samples
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.instrument.session import Session
 from sixport_fw import wire
 
@@ -30,7 +30,7 @@ def in_range(session: Session, frequency_hz: Floats) -> Ints:
         if not low * (1 - TUNING_TOLERANCE) <= hertz <= high * (1 + TUNING_TOLERANCE):
             raise SixportError(
                 f"{session.link.name}: cannot tune to {format_frequency(hertz, 10)}; the synthesizer "
-                f"and filters cover {format_frequency(low)} to {format_frequency(high)}"
+                f"and filters cover {format_range([low, high])}"
             )
     return np.rint(np.clip(frequency_hz, low, high)).astype(np.int64)
 

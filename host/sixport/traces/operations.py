@@ -10,7 +10,7 @@ from sixport.core.errors import SixportError
 from sixport.core.grids import SAME_FREQUENCY, same_grid
 from sixport.core.reflection import Reflection
 from sixport.core.uncertainty import carried, round_covariance
-from sixport.core.units import format_frequency
+from sixport.core.units import format_range
 from sixport.traces.points import convert, describe, fine_step_hz, fitted_delay, radius, select, trusted
 
 
@@ -88,7 +88,7 @@ def resample(result: Reflection, frequency_hz: Floats) -> Reflection:
     if same_grid(own, frequency_hz):
         return replace(result, frequency_hz=frequency_hz)
     if frequency_hz[0] < own[0] * (1 - SAME_FREQUENCY) or frequency_hz[-1] > own[-1] * (1 + SAME_FREQUENCY):
-        wanted = f"{format_frequency(frequency_hz[0])} to {format_frequency(frequency_hz[-1])}"
+        wanted = format_range(frequency_hz)
         raise SixportError(f"{describe(result)} does not cover {wanted}; measure both over the same sweep")
     above = np.minimum(np.searchsorted(own, frequency_hz * (1 - SAME_FREQUENCY)), own.size - 1)
     exact = np.isclose(own[above], frequency_hz, rtol=SAME_FREQUENCY, atol=0)

@@ -7,10 +7,11 @@ import numpy as np
 
 from sixport.core.arrays import Bools, Complexes, Floats
 from sixport.core.errors import SixportError
+from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
 from sixport.core.text import span_text
 from sixport.core.uncertainty import CIRCLE_95
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 
 
 def select(result: Reflection, which: Any) -> Reflection:
@@ -88,12 +89,12 @@ def describe(result: Reflection) -> str:
     return f"{result.name or 'the sweep'} ({span_text(result.frequency_hz)})"
 
 
-def nearest(result: Reflection, frequency_hz: float) -> int:
+def point_at(result: Reflection, frequency_hz: float) -> int:
     """The index of the point nearest `frequency_hz`, which must lie within the sweep."""
     low, high = result.frequency_hz[[0, -1]]
     if not low * (1 - 1e-5) <= frequency_hz <= high * (1 + 1e-5):
         raise SixportError(
             f"{result.name or 'the sweep'}: {format_frequency(frequency_hz)} is outside the data; "
-            f"give a frequency from {format_frequency(low)} to {format_frequency(high)}"
+            f"give a frequency from {format_range(result.frequency_hz)}"
         )
-    return int(np.argmin(np.abs(result.frequency_hz - frequency_hz)))
+    return int(nearest(result.frequency_hz, frequency_hz))

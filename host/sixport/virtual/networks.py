@@ -8,7 +8,7 @@ import numpy as np
 from sixport.core.arrays import Complexes, Floats
 from sixport.core.errors import SixportError
 from sixport.core.grids import SAME_FREQUENCY
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 
 LIGHT_M_PER_S = 299_792_458.0
 
@@ -31,7 +31,7 @@ class Network:
             if not start * (1 - SAME_FREQUENCY) <= hertz <= stop * (1 + SAME_FREQUENCY):
                 raise SixportError(
                     f"the virtual instrument cannot measure at {format_frequency(hertz)}: {self.name} has "
-                    f"data only from {format_frequency(start)} to {format_frequency(stop)}; sweep inside that"
+                    f"data only from {format_range(self.span_hz)}; sweep inside that"
                 )
 
 

@@ -12,7 +12,7 @@ from sixport.calibration.junction import CONSTANTS
 from sixport.core.arrays import Complexes, Floats, Ints
 from sixport.core.batch import inverse, runs, spread
 from sixport.core.flags import Flag
-from sixport.core.units import format_frequency
+from sixport.core.units import format_range
 
 _LENGTHS_CM = (0, 2, 3, 5, 7, 10, 15, 20, 30, 50)
 _PADS_DB = (0, 3, 6)
@@ -76,8 +76,7 @@ def _remedy(constants: Constants, covariance: Floats, relative: Floats, misfit: 
 
 
 def _span(frequency_hz: Floats, rows: Ints) -> str:
-    low, high = (format_frequency(f, 5) for f in frequency_hz[rows[[0, -1]]])
-    return f"at {low}" if rows.size == 1 else f"from {low} to {high}"
+    return f"{'at' if rows.size == 1 else 'from'} {format_range(frequency_hz[rows], 5)}"
 
 
 def weak_ranges(

@@ -16,7 +16,8 @@ from sixport.core.flags import flag_names
 from sixport.core.grids import match_frequencies
 from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.text import listed
-from sixport.core.units import format_frequency
+from sixport.core.uncertainty import CIRCLE_95
+from sixport.core.units import format_range
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
 from sixport.detectors.noise import Merged, merge
@@ -24,8 +25,6 @@ from sixport.detectors.nominal import check_detector, ends_of_steps, nominal_law
 from sixport.detectors.readings import SPOILT, Readings, mean_dark, readings_of, side_by_side
 from sixport.detectors.steps import first_noise
 
-RADIUS_95 = 2.4477
-"""The 95% radius of a circular normal error, over the deviation of each part."""
 _SAME_PATTERN = 0.015
 _DISTINCT = 0.15
 """Standards whose stated Γ are this far apart cannot read alike."""
@@ -49,7 +48,7 @@ def common_grid(connections: Sequence[Connection]) -> Floats:
         own = connection.capture.frequency_hz
         if not match_frequencies(grid, own)[1].all() or 2 * own.size <= grid.size:
             sweeps = (
-                f"{c.name} has {f.size} points from {format_frequency(f[0])} to {format_frequency(f[-1])}"
+                f"{c.name} has {f.size} points from {format_range(f)}"
                 for c, f in ((connection, own), (longest, grid))
             )
             raise SixportError(f"the sweeps differ: {', but '.join(sweeps)}; capture all with the same sweep")
@@ -64,7 +63,7 @@ def gather(connections: Sequence[Connection], dark_v: Floats, grid: Floats) -> t
             rows = match_frequencies(connection.capture.frequency_hz, grid)[0]
             stated.gamma[:, n] = np.asarray(connection.gamma)[rows]
             uncertainty = connection.uncertainty
-            stated.deviation[:, n] = 0 if uncertainty is None else np.asarray(uncertainty)[rows] / RADIUS_95
+            stated.deviation[:, n] = 0 if uncertainty is None else np.asarray(uncertainty)[rows] / CIRCLE_95
     return side_by_side([readings_of(connection.capture, dark_v) for connection in connections], grid), stated
 
 

@@ -18,6 +18,7 @@ from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.batch import abs2
 from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
+from sixport.core.grids import nearest
 from sixport.core.units import format_frequency
 
 _CERTAIN = 2 * DECISIVE
@@ -165,7 +166,7 @@ def _hinted(
             raise SixportError(
                 f"the sign of {hint.name} is given at {format_frequency(wanted)}, outside the sweep"
             )
-        row = int(np.abs(frequency_hz - wanted).argmin())
+        row = int(nearest(frequency_hz, wanted))
         first, second = (fit.gamma[row, names.index(hint.name)].imag for fit in pair)
         if first * second < 0 and abs(first - second) > 0.04 + 4 * error[row]:
             votes[row] += 1 if (first > 0) == hint.inductive else -1

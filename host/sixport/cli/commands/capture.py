@@ -52,7 +52,7 @@ def command(
 
     from sixport.core.flags import flag_names
     from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
-    from sixport.core.units import format_frequency
+    from sixport.core.units import format_range
     from sixport.files.atomic import write_outputs
     from sixport.files.capture import render_capture
     from sixport.instrument import connect
@@ -68,9 +68,8 @@ def command(
     with connect(port, timeout=timeout) as instrument, progress_bar("Sweeping") as progress:
         capture = instrument.capture(sweep, progress=progress)
     write_outputs(outputs, {".csv": lambda: render_capture(capture)})
-    first, last = map(format_frequency, capture.frequency_hz[[0, -1]])
-    what = f"{hertz.size} points from {first} to {last}" if hertz.size > 1 else f"1 point at {first}"
-    click.echo(f"Wrote {what} to {', '.join(map(str, outputs))}")
+    what = f"{hertz.size} points from" if hertz.size > 1 else "1 point at"
+    click.echo(f"Wrote {what} {format_range(capture.frequency_hz)} to {', '.join(map(str, outputs))}")
     if flagged := np.count_nonzero(capture.flags.any(axis=1)):
         names = flag_names(np.bitwise_or.reduce(capture.flags, axis=None))
         warn([f"{flagged} of {hertz.size} points are flagged ({names}); 'sixport info' tells which detector"])

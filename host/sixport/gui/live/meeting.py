@@ -6,9 +6,10 @@ import numpy as np
 
 from sixport.calibration import Calibration, circles
 from sixport.calibration.constants import REFERENCE_BEYOND
+from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
 from sixport.gui.live.frames import Frame
-from sixport.gui.live.points import index_at, nearest
+from sixport.gui.live.points import index_at
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def meeting_at(frame: Frame, frequency_hz: float) -> Meeting | None:
     solved = index_at(result.frequency_hz, frequency_hz)
     if solved is None or not np.isfinite(result.gamma[solved]):
         return None
-    read = nearest(frame.capture.frequency_hz, frequency_hz)
+    read = int(nearest(frame.capture.frequency_hz, frequency_hz))
     found = circles(calibration, frame.capture, read)
     return Meeting(
         {

@@ -3,19 +3,16 @@
 import numpy as np
 
 from sixport.core.arrays import Floats
+from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
 from sixport.modes.scalar.result import ScalarResult
 
 Result = Reflection | ScalarResult
 
 
-def nearest(frequency_hz: Floats, hertz: float) -> int:
-    return int(np.abs(frequency_hz - hertz).argmin())
-
-
 def index_at(frequency_hz: Floats, hertz: float) -> int | None:
     """The point at `hertz`, if there is one."""
-    index = nearest(frequency_hz, hertz)
+    index = int(nearest(frequency_hz, hertz))
     return index if np.isclose(frequency_hz[index], hertz, rtol=1e-9, atol=0) else None
 
 

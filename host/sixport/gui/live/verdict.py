@@ -3,7 +3,7 @@
 from sixport.core.digits import prefixed
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
-from sixport.gui.live.coverage import range_text
+from sixport.core.units import format_range
 from sixport.modes.antenna.solve import bands, best_band
 from sixport.traces.limit_lines import Limit, check_limit
 
@@ -21,4 +21,5 @@ def verdict(result: Reflection, limit: Limit) -> tuple[str, str]:
     width = "at least " * (not band.complete) + prefixed(
         band.high_hz - band.low_hz, band.u95_hz or None, "Hz"
     )
-    return "plain", f"VSWR ≤ {limit.vswr:.4g} from {range_text([band.low_hz, band.high_hz])}: {width} wide"
+    edges = format_range([band.low_hz, band.high_hz], 5)
+    return "plain", f"VSWR ≤ {limit.vswr:.4g} from {edges}: {width} wide"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sixport.core.capture import DETECTORS
+from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
 from sixport.core.units import format_frequency
 from sixport.gui.charts.base import Curve, Pin
@@ -10,7 +11,6 @@ from sixport.gui.charts.diagram import Diagram
 from sixport.gui.charts.graph import Graph
 from sixport.gui.charts.smith import TURN, locus
 from sixport.gui.live.meeting import Meeting, meeting_at
-from sixport.gui.live.points import nearest
 from sixport.gui.markers import Placed
 from sixport.gui.session import Session
 from sixport.gui.theme import Theme

@@ -5,11 +5,12 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from sixport.core.digits import measured
 from sixport.core.errors import SixportError
+from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
 from sixport.core.units import parse_number
 from sixport.gui.charts.base import Curve, Pin
 from sixport.gui.charts.graph import Band, Graph
-from sixport.gui.live.points import Result, nearest
+from sixport.gui.live.points import Result
 from sixport.gui.live.traces import Trace
 from sixport.gui.notices import sentence
 from sixport.gui.session import Session
@@ -149,7 +150,7 @@ class FaultView(View):
             return self.graph.show_pins([])
 
         def on_curve(name: str, metres: float, *, active: bool = False) -> Pin:
-            at = nearest(profile.distance_m, metres)
+            at = int(nearest(profile.distance_m, metres))
             return Pin(name, profile.distance_m[at], profile.magnitude[at], active)
 
         pins = [on_curve(f"F{n}", fault.distance_m) for n, fault in enumerate(profile.faults, 1)]

@@ -8,9 +8,8 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
 from sixport.core.errors import SixportError
 from sixport.core.sweep import Sweep
-from sixport.core.units import parse_number
+from sixport.core.units import format_range, parse_number
 from sixport.detectors.kinds import DETECTOR_KINDS
-from sixport.gui.live.coverage import range_text
 from sixport.gui.live.practice import virtual_bridge
 from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure
 from sixport.gui.session import Session
@@ -41,7 +40,8 @@ class SetupPage(QWidget):
         self.answers: dict[str, QComboBox | QLineEdit] = {}
         self._form.addRow(label(_SCALAR_NEEDS if self._scalar else _SIX_PORT_NEEDS))
         self._form.addRow(
-            "Sweep", label(f"{range_text(self._sweep.frequency_hz)}, {s.points} points, as set in the window")
+            "Sweep",
+            label(f"{format_range(self._sweep.frequency_hz, 5)}, {s.points} points, as set in the window"),
         )
         if self._scalar:
             self._ask_of_bridge()

@@ -8,7 +8,7 @@ from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.flags import Flag
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.instrument.instrument import Instrument
 from sixport.instrument.selftest.check import Check
 from sixport.instrument.selftest.settling import check_settling
@@ -73,7 +73,7 @@ def _gpios(pins: list[int]) -> str:
 
 def _signal(hertz: Floats, heard: Bools, config: Configuration) -> Check:
     if heard.all():
-        span = " to ".join(format_frequency(f, 3) for f in hertz[[0, -1]])
+        span = format_range(hertz, 3)
         return Check("RF path", "ok", f"the signal arrives at all {hertz.size} test frequencies, {span}")
     where = "at " + ", ".join(format_frequency(f, 3) for f in hertz[~heard]) if heard.any() else "anywhere"
     advice = [] if config["filters"] else ["on the reference board, run 'sixport config filters=reference'"]

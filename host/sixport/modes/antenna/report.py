@@ -7,7 +7,7 @@ from sixport.core.reflection import Reflection
 from sixport.core.text import Rows
 from sixport.core.units import format_frequency, frequency_unit
 from sixport.modes.antenna.result import Analysis, Band, Resonance
-from sixport.traces.points import nearest, select
+from sixport.traces.points import point_at, select
 from sixport.traces.quantities import impedance_u95
 
 MOST_LISTED = 5
@@ -65,7 +65,7 @@ def resonance_text(resonance: Resonance, result: Reflection) -> str:
         where = measured(resonance.frequency_hz / scale, resonance.u95_hz / scale, unit)
     ohms, covariance = (
         resonance.resistance_ohm,
-        select(result, [nearest(result, resonance.frequency_hz)]).covariance,
+        select(result, [point_at(result, resonance.frequency_hz)]).covariance,
     )
     gamma = np.array([1 - 2 * result.z0 / (ohms + result.z0)], complex)
     u95 = impedance_u95(Reflection(np.ones(1), gamma, covariance=covariance, z0=result.z0))

@@ -10,7 +10,7 @@ from sixport.core.reflection import Reflection
 from sixport.modes.antenna.matching import l_networks
 from sixport.modes.antenna.quality import fit_q
 from sixport.modes.antenna.result import Analysis, Band, Resonance
-from sixport.traces.points import nearest, radius, select, trusted
+from sixport.traces.points import point_at, radius, select, trusted
 from sixport.traces.quantities import impedance
 
 
@@ -19,7 +19,7 @@ def analyze(result: Reflection, *, vswr: float = 2.0, at_hz: float | None = None
 
     Left out, `at_hz` is the best match.
     """
-    point = select(result, [result.best_match if at_hz is None else nearest(result, at_hz)])
+    point = select(result, [result.best_match if at_hz is None else point_at(result, at_hz)])
     matches = l_networks(complex(impedance(point)[0]), result.z0, float(point.frequency_hz[0]))
     loaded_q, unloaded_q = fit_q(result) or (None, None)
     return Analysis(resonances(result), bands(result, vswr), loaded_q, unloaded_q, matches)

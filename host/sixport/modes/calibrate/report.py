@@ -7,7 +7,7 @@ from sixport.calibration.constants import REFERENCE_BEYOND
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
 from sixport.core.text import flagged_text, report, span_text
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.detectors.kinds import DetectorTable
 
 _RANGES = 6
@@ -28,7 +28,7 @@ def calibration_report(calibration: Calibration) -> str:
     ]
     if hertz.size >= 2 * _RANGES:
         parts = np.array_split(np.arange(hertz.size), _RANGES)
-        rows += [(f"  {_range_text(hertz[part])}", _spread(error[part])) for part in parts]
+        rows += [(f"  {format_range(hertz[part], 6)}", _spread(error[part])) for part in parts]
     if calibration.flags.any():
         rows.append(("Flagged", flagged_text(calibration.flags)))
     return report(f"Calibration: {span_text(hertz)}", rows, calibration.notes)
@@ -36,10 +36,6 @@ def calibration_report(calibration: Calibration) -> str:
 
 def detector_name(calibration: Calibration) -> str:
     return "from a table" if isinstance(calibration.detector, DetectorTable) else calibration.detector
-
-
-def _range_text(hertz: Floats) -> str:
-    return f"{hertz[0] / 1e6:.6g} to {hertz[-1] / 1e6:.6g} MHz"
 
 
 def _spread(values: Floats, hertz: Floats | None = None) -> str:

@@ -18,7 +18,7 @@ from sixport.modes.antenna.report import (
 )
 from sixport.modes.antenna.solve import analyze
 from sixport.traces.operations import difference
-from sixport.traces.points import nearest, select, trusted
+from sixport.traces.points import point_at, select, trusted
 from sixport.traces.readout import readout
 
 _BRIEF = ("VSWR", "Return loss", "Impedance", "Flags")
@@ -35,10 +35,10 @@ def summary(result: Reflection, *, vswr: float = 2.0, at_hz: float | None = None
     if best in (0, result.gamma.size - 1) and result.gamma.size > 2:
         rows[0] = (rows[0][0], f"{rows[0][1]}, at the end of the sweep")
     if at_hz is not None:
-        rows += _point_rows("Marker", result, nearest(result, at_hz), brief=False)
+        rows += _point_rows("Marker", result, point_at(result, at_hz), brief=False)
     if full:
         rows += listed_rows(
-            "  L-network", matches(result, found, best if at_hz is None else nearest(result, at_hz))
+            "  L-network", matches(result, found, best if at_hz is None else point_at(result, at_hz))
         )
     swept = result.gamma.size > 1
     if swept:

@@ -15,11 +15,11 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.core.arrays import Bools, Floats, Ints
+from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import Capture, simulation_note, stated_sampling
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
-from sixport.core.grids import SAME_FREQUENCY
+from sixport.core.grids import match_frequencies, nearest
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.core.text import span_text
 from sixport.core.units import format_frequency
@@ -64,8 +64,7 @@ class Normalisation:
 
     def covers(self, frequency_hz: ArrayLike) -> Bools:
         """Whether each frequency is one of the normalisation's. It is never interpolated."""
-        wanted = np.asarray(frequency_hz, np.float64)
-        return np.isclose(self.sweep.frequency_hz[self._rows(wanted)], wanted, rtol=SAME_FREQUENCY, atol=0)
+        return match_frequencies(self.sweep.frequency_hz, np.asarray(frequency_hz, np.float64))[1]
 
     def solve(self, capture: Capture) -> ScalarResult:
         """Return loss and insertion loss from a capture at some or all of `sweep`'s frequencies."""
@@ -96,12 +95,8 @@ class Normalisation:
             capture.frequency_hz, back, through, notes=(*simulation_note([capture]), *self.notes)
         )
 
-    def _rows(self, frequency_hz: Floats) -> Ints:
-        own = self.sweep.frequency_hz
-        return np.searchsorted((own[1:] + own[:-1]) / 2, frequency_hz)
-
     def _magnitude(self, capture: Capture, reference: _Reference) -> Magnitude:
-        rows = self._rows(capture.frequency_hz)
+        rows = nearest(self.sweep.frequency_hz, capture.frequency_hz)
         whole, whole_doubt = reference.ratio.value[rows], reference.ratio.doubt[rows]
         ratio = reference.meter.ratio(capture, reference.top)
         power, doubt = ratio.value / whole, (ratio.doubt + np.abs(ratio.value) * whole_doubt / whole) / whole

@@ -11,7 +11,7 @@ from sixport.core.arrays import Complexes, Floats
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS
 from sixport.core.reflection import Reflection
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.modes.tdr.bandpass import WINDOWS, Transform
 from sixport.modes.tdr.report import metres_text
 from sixport.modes.tdr.result import Fault, FaultProfile
@@ -100,10 +100,10 @@ def _transform(result: Reflection, window: str) -> Transform:
     if np.abs(ticks - np.rint(ticks)).max() > 0.25 or steps.max() > 1.5 * step_hz:  # not just rounded
         step_hz = float(steps.max())
     if span_hz / step_hz < _FEWEST_STEPS - 0.5:
-        low, high = (format_frequency(f) for f in frequency[np.argmax(gaps) :][:2])
+        gap = format_range(frequency[np.argmax(gaps) :][:2])
         raise SixportError(
-            f"{describe(result)} is too uneven for distance to fault: it has no usable point from {low} to "
-            f"{high}; sweep the band in even steps"
+            f"{describe(result)} is too uneven for distance to fault: it has no usable point from {gap}; "
+            "sweep the band in even steps"
         )
     return Transform(frequency - frequency[0], step_hz, window)
 

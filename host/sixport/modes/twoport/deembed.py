@@ -1,13 +1,15 @@
-"""What is done with a two-port once it is known: report it, or take it away from a measurement."""
+"""Taking a known two-port away from a measurement."""
 
 from dataclasses import replace
 
 import numpy as np
 import skrf
 
-from sixport.core.arrays import Complexes, Floats, Ints
+from sixport.core.arrays import Floats, Ints
+from sixport.core.error_box import ErrorBox
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
 from sixport.core.uncertainty import carried, real_jacobian
 from sixport.modes.twoport.result import TwoPort
@@ -25,14 +27,10 @@ def deembed(result: Reflection, fixture: "TwoPort | skrf.Network") -> Reflection
             f"deembed: fixture must be a TwoPort or a scikit-rf Network, not {type(fixture).__name__}"
         )
     seen, name = renormalize(result, 50.0), fixture.name or "the two-port"
-    (s11, s22, product), flags, fixture_cov = _parameters(fixture, name, seen.frequency_hz)
-    excess = seen.gamma - s11
+    box, flags, fixture_cov = _error_box(fixture, name, seen.frequency_hz)
     with np.errstate(divide="ignore", invalid="ignore"):
-        divisor = product + s22 * excess
-        gamma, slope = excess / divisor, product / divisor**2
-        jacobian = np.concatenate(
-            [real_jacobian(d) for d in (-slope, -(gamma**2), -gamma / divisor)], axis=-1
-        )
+        gamma, slope, by_terms = box.correct(seen.gamma)
+        jacobian = np.concatenate([real_jacobian(each) for each in by_terms], axis=-1)
         covariance = carried(seen.covariance, slope)
         if fixture_cov is not None:
             covariance = jacobian @ fixture_cov @ jacobian.swapaxes(1, 2) + (
@@ -52,10 +50,10 @@ def deembed(result: Reflection, fixture: "TwoPort | skrf.Network") -> Reflection
     )
 
 
-def _parameters(
+def _error_box(
     fixture: "TwoPort | skrf.Network", name: str, frequency_hz: Floats
-) -> tuple[list[Complexes], Ints, Floats | None]:
-    """S11, S22 and P at these frequencies, with their flags and covariance (F, 6, 6)."""
+) -> tuple[ErrorBox, Ints, Floats | None]:
+    """The fixture at these frequencies, with its flags and covariance (F, 6, 6)."""
     if isinstance(fixture, TwoPort):
         own, s, covariance = fixture.frequency_hz, fixture.s, fixture._covariance
     elif fixture.nports != 2:
@@ -69,5 +67,5 @@ def _parameters(
         for values in (s[:, 0, 0], s[:, 1, 1], s[:, 0, 1] * s[:, 1, 0])
     ]
     if covariance is not None:
-        covariance = covariance[np.searchsorted((own[1:] + own[:-1]) / 2, frequency_hz)]
-    return [trace.gamma for trace in traces], traces[0].flags, covariance
+        covariance = covariance[nearest(own, frequency_hz)]
+    return ErrorBox(*(trace.gamma for trace in traces)), traces[0].flags, covariance

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.core.arrays import Bools, Complexes, Floats
+from sixport.core.error_box import ErrorBox
 from sixport.core.reflection import Reflection
 from sixport.core.uncertainty import radius_95, real_jacobian
 from sixport.traces.points import fine_step_hz, fitted_delay
@@ -35,12 +36,9 @@ class Fit:
 def fit_reflections(seen: Complexes, ends: Complexes, seen_cov: Floats, ends_cov: Floats) -> Fit:
     """Weighted least squares on Γ_in `seen` (F, N) with the terminations `ends` (F, N).
 
-    Their covariances are (F, N, 2, 2). The start is the linear form Γ_in = S11 + S22 Γ_L Γ_in − Δ Γ_L,
-    which is exact for three terminations.
+    Their covariances are (F, N, 2, 2). It starts from the error box, which is exact for three terminations.
     """
-    design = np.stack([np.ones_like(ends), ends * seen, -ends], axis=-1)
-    s11, s22, delta = (np.linalg.pinv(design, rcond=1e-14) @ seen[..., None])[..., 0].T
-    parameters = np.stack([s11, s22, s11 * s22 - delta], axis=-1)
+    parameters = np.stack(ErrorBox.fit(seen, ends), axis=-1)
     jacobian, residual = _whitened(parameters, seen, ends, seen_cov, ends_cov)
     for _ in range(6 if ends.shape[1] > 3 else 0):
         step = (np.linalg.pinv(jacobian) @ residual[..., None])[..., 0]

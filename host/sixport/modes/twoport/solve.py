@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
+from sixport.core.batch import runs
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.grids import SAME_FREQUENCY, same_grid
@@ -15,7 +16,7 @@ from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.reflection import Reflection
 from sixport.core.text import span_text
 from sixport.core.uncertainty import round_covariance
-from sixport.core.units import format_frequency
+from sixport.core.units import format_frequency, format_range
 from sixport.modes.twoport.fit import Fit, continuous_root, fit_reflections, least_apart, widen
 from sixport.modes.twoport.result import TwoPort
 from sixport.traces.operations import renormalize, resample
@@ -187,8 +188,8 @@ def _flag_warnings(frequency_hz: Floats, flags: Ints, lost: Bools) -> list[str]:
 
 
 def _where(frequency_hz: Floats, mask: Bools) -> str:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2) - (0, 1)
-    spans = [" to ".join(format_frequency(frequency_hz[k], 4) for k in np.unique(run)) for run in edges[:3]]
+    edges = runs(mask)
+    spans = [format_range(frequency_hz[first : last + 1], 4) for first, last in edges[:3]]
     return f"{mask.sum()} of {mask.size} points ({', '.join(spans)}{', ...' if len(edges) > 3 else ''})"
 
 
