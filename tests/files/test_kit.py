@@ -62,7 +62,7 @@ def test_uncertainty_is_optional_and_may_grow_with_frequency(tmp_path):
     assert_allclose(kit.standard("open", hertz)[1], 0.004)
     assert kit.standard("r75", hertz)[1] is None
     assert kit.names == ("short", "open", "load", "r75")
-    assert kit.notes == ("Kit: Zoë's kit. Taken as ideal: load.",)
+    assert kit.note() == "Kit: Zoë's kit. Taken as ideal: load."
 
 
 def test_the_ideal_kit_is_exact():
@@ -73,7 +73,7 @@ def test_the_ideal_kit_is_exact():
 
 def test_the_shipped_kit_says_that_it_is_typical():
     kit = read_kit("typical-sma")
-    assert "typical, not measured" in kit.notes[0]
+    assert "typical, not measured" in kit.note()
     for name in kit.names:
         gamma, radius = kit.standard(name, HERTZ)
         assert np.all(radius > 0.002)

@@ -9,6 +9,7 @@ from matplotlib.text import Text
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
+from sixport.files.touchstone import read_touchstone
 from sixport.modes.cable.solve import solve_cable
 from sixport.modes.reflection.files import VIEWS
 from sixport.modes.reflection.plot import reflection_figure
@@ -16,9 +17,11 @@ from sixport.modes.reflection.report import summary
 from sixport.modes.saving import save_result
 from sixport.modes.slotted.solve import solve_slotted_line
 from sixport.modes.tdr.solve import distance_to_fault
+from sixport.modes.twoport.deembed import deembed
 from sixport.modes.twoport.solve import solve_two_port
 from sixport.plots.style import render
 from sixport.traces.limit_lines import Limit
+from sixport.traces.operations import difference
 from tests.modes.slotted.test_slotted import pattern
 from tests.modes.twoport.test_twoport import readings
 from tests.traces.loads import echoes, lopsided, noisy, series_rlc
@@ -69,6 +72,28 @@ def test_simulated_data_is_labelled_even_as_an_overlay():
     assert "SIMULATED" not in words(reflection_figure(ANTENNA))
     assert "SIMULATED" in words(reflection_figure(simulated))
     assert "SIMULATED" in words(reflection_figure(ANTENNA, overlays=[simulated]))
+
+
+def test_what_comes_of_simulated_data_is_simulated_whatever_its_notes_say(tmp_path):
+    cable = replace(noisy(F, echoes(F, [(2, 0.9)]), 0.002), simulated=True)
+    (short, end), *others = readings(lopsided(F))
+    fixture = solve_two_port([(replace(short, simulated=True), end), *others])
+    assert cable.notes == () and not solve_two_port(readings(lopsided(F))).simulated
+    for result in (
+        cable,
+        difference(ANTENNA, cable),
+        deembed(ANTENNA, replace(fixture, notes=())),
+        distance_to_fault(cable, 0.66),
+        solve_cable(cable, 2),
+        fixture,
+        solve_slotted_line(pattern(0.5), short=replace(pattern(-1), simulated=True)),
+    ):
+        save_result(result, [tmp_path / "a.csv", tmp_path / "a.svg"])
+        assert result.simulated
+        assert "Simulated data." in (tmp_path / "a.csv").read_text(encoding="utf-8")
+        assert "SIMULATED" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    save_result(cable, tmp_path / "a.s1p")
+    assert read_touchstone(tmp_path / "a.s1p").simulated
 
 
 def test_odd_names_stay_text_and_stay_on_the_page():

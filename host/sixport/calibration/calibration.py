@@ -1,7 +1,9 @@
 """A finished calibration."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,11 +23,12 @@ from sixport.calibration.solve import (
 from sixport.core.arguments import checked
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.batch import abs2, chunks, dot
-from sixport.core.capture import Capture, simulation_note, stated_number, stated_sampling
+from sixport.core.capture import Capture, stated_number, stated_sampling
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.grids import match_frequencies
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import any_simulated, simulation_note
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.core.uncertainty import radius_95
 from sixport.core.units import format_frequency, format_range
@@ -34,6 +37,7 @@ from sixport.detectors.law import DetectorLaw
 from sixport.detectors.noise import Noise
 from sixport.detectors.readings import Readings
 
+Topic = Literal["kit", "exactness", "extension"]
 _MOST_UNCOVERED = 0.2
 
 
@@ -70,6 +74,8 @@ class Calibration:
     _planes: tuple[tuple[Connection, ...], ...] = ()
     """The raw standards of each recalibration, in order."""
     _delay_s: float = 0.0
+    _topics: Mapping[Topic, str] = field(default_factory=dict)
+    """Those of `notes` that a later step may outdate."""
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.frequency_hz.size} points, {self._span}>"
@@ -77,6 +83,15 @@ class Calibration:
     @property
     def _span(self) -> str:
         return "only " * (self.frequency_hz.size == 1) + format_range(self.frequency_hz)
+
+    @property
+    def _simulated(self) -> bool:
+        return any_simulated(c.capture for plane in (self.connections, *self._planes) for c in plane)
+
+    def _noting(self, topic: Topic, note: str) -> Self:
+        """With `note` in the place of the last one on that topic; or with none, if `note` is empty."""
+        kept = (other for other in self.notes if other != self._topics.get(topic))
+        return replace(self, notes=(*kept, *filter(None, [note])), _topics={**self._topics, topic: note})
 
     @property
     def frequency_hz(self) -> Floats:
@@ -214,6 +229,7 @@ class Calibration:
             covariance=covariance,
             flags=judged.flags | np.where(active, Flag.ABOVE_ONE, 0),
             notes=tuple(dict.fromkeys(notes)),
+            simulated=self._simulated or any_simulated([capture]),
         )
 
     def expected_error(self) -> Floats:

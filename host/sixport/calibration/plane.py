@@ -15,11 +15,11 @@ from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.solve import Points, judge
 from sixport.core.arrays import Floats
 from sixport.core.batch import gram
-from sixport.core.capture import simulation_note
 from sixport.core.error_box import ErrorBox
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import simulation_note
 from sixport.core.text import listed
 from sixport.core.uncertainty import CIRCLE_95, radius_95
 from sixport.core.units import format_frequency
@@ -34,9 +34,8 @@ def extend_port(calibration: Calibration, delay_s: float) -> Calibration:
     if not abs(delay_s) <= _LONGEST_DELAY_S:
         raise SixportError(f"a port extension of {delay_s:g} s is no cable's; give seconds, such as 1.5e-9")
     total = calibration._delay_s + delay_s
-    notes = [note for note in calibration.notes if not note.startswith("The port is extended")]
-    notes += [f"The port is extended by {total * 1e12:.6g} ps, which counts as exact."] * bool(total)
-    return replace(calibration, _delay_s=total, notes=tuple(notes))
+    note = f"The port is extended by {total * 1e12:.6g} ps, which counts as exact." * bool(total)
+    return replace(calibration, _delay_s=total)._noting("extension", note)
 
 
 def _slopes(function: Callable[[Floats], Floats], at: Floats) -> Floats:
@@ -126,12 +125,8 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
     old = replace(calibration._at(grid), frequency_hz=grid)
     constants = _moved(old, points, stated, calibration._options.repeatability)
     loads = {name: gamma.copy() for name, gamma in zip(names, stated.gamma.T, strict=True)}
-    notes = [
-        note
-        for note in calibration.notes
-        if not note.startswith(("The port is extended", "Standards with no"))
-    ]
-    notes += simulation_note([connection.capture for connection in connections]) + exactness_note(connections)
+    calibration = calibration._noting("extension", "")._noting("exactness", exactness_note(connections))
+    notes = [*calibration.notes, *simulation_note(connection.capture for connection in connections)]
     notes.append(f"The reference plane was moved to where {listed(names)} were connected again.")
     return replace(
         calibration,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sixport.calibration.calibration import Calibration, Options
+from sixport.calibration.calibration import Calibration, Options, Topic
 from sixport.calibration.constants import Constants
 from sixport.calibration.inputs import Connection, MirrorHint
 from sixport.calibration.junction import CONSTANTS, Junction
@@ -36,6 +36,12 @@ _CONSTANTS = (
     "strength",
     "flags",
 )
+_OPENINGS: dict[Topic, str] = {
+    "kit": "Kit: ",
+    "exactness": "Standards with no",
+    "extension": "The port is extended",
+}
+"""The file holds notes as plain text, so how each of these begins is part of its format."""
 _JUNCTION = ("c", "log_gain", "inverted")
 _NOISE = ("stated_v", "volts2", "relative2", "white_share", "samples")
 _LAW = (
@@ -170,19 +176,21 @@ def _rebuilt(about: Mapping[str, Any], arrays: Arrays) -> Calibration:
     loads = _finite(arrays, "loads", np.complex128, len(constants), len(about["loads"]))
     if not planes[0]:
         raise SixportError("it holds no captures")
+    notes = tuple(map(str, about["notes"]))
     return Calibration(
         planes[0],
         law,
         dict(zip(map(str, about["loads"]), loads.T, strict=True)),
         _finite(arrays, "misfit", np.float64, len(constants)),
         tuple(map(str, about["warnings"])),
-        tuple(map(str, about["notes"])),
+        notes,
         options,
         constants,
         noise,
         float(arrays["level_dbm"]),
         tuple(planes[1:]),
         float(about["delay_s"]),
+        {topic: note for topic, opening in _OPENINGS.items() for note in notes if note.startswith(opening)},
     )
 
 

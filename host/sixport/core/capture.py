@@ -18,9 +18,6 @@ DETECTORS = 4
 _INSIDE_ANY_ADC_V = (0.2, 2.4)
 
 
-SIMULATED = "Simulated data, from the virtual instrument."
-
-
 @dataclass(frozen=True, eq=False)
 class Capture:
     """One sweep of F frequencies at L source levels."""
@@ -80,7 +77,3 @@ def own_flags(volts: Floats, flags: Ints | Flag, channels: Sequence[int]) -> Int
     inside = (volts > low) & (volts < high)
     blameless = inside[..., channels].all(axis=-1) & ~inside.all(axis=-1)
     return np.where(blameless, flags & ~int(Flag.CLIPPED | Flag.ADC_RANGE), flags)
-
-
-def simulation_note(captures: Sequence[Capture]) -> list[str]:
-    return [SIMULATED] if any(capture.metadata.get("simulated") == "yes" for capture in captures) else []

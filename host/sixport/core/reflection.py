@@ -8,6 +8,7 @@ import numpy as np
 from sixport.core.arrays import Complexes, Floats, Ints, shaped
 from sixport.core.errors import SixportError
 from sixport.core.grids import frequency_axis
+from sixport.core.simulated import says_simulated
 from sixport.core.uncertainty import radius_95
 
 if TYPE_CHECKING:
@@ -43,7 +44,9 @@ class Reflection:
     """Reference impedance in ohms."""
     name: str = ""
     notes: tuple[str, ...] = ()
-    """What a reader should know, such as that the data is simulated. Files carry these along."""
+    """What a reader should know, such as that standards counted as exact. Files carry these along."""
+    simulated: bool = False
+    """Whether it comes from a model. A note that says so sets this too, since files keep it that way."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "frequency_hz", frequency_axis(self.frequency_hz))
@@ -58,6 +61,7 @@ class Reflection:
             if name == "gamma" or getattr(self, name) is not None:
                 object.__setattr__(self, name, shaped(name, getattr(self, name), dtype, shape))
         object.__setattr__(self, "notes", (self.notes,) if isinstance(self.notes, str) else tuple(self.notes))
+        object.__setattr__(self, "simulated", bool(self.simulated) or says_simulated(self.notes))
         if not 0 < self.z0 < np.inf:
             raise SixportError(f"the reference impedance must be above 0 ohms, not {self.z0:g}")
 

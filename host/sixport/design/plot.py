@@ -17,7 +17,7 @@ _REACH = (4.0, 10.0)
 
 def junction_figure(report: JunctionReport) -> Figure:
     note = f"Expected from {report.noise_db:g} dB of noise on each detector, after a perfect calibration."
-    figure = new_figure(report.name, report.outline, [note, *report.notes])
+    figure = new_figure(report.name, report.outline, [note, *report.notes], simulated=report.simulated)
     axes = figure.subplot_mosaic(
         [["chart", "error"], ["chart", "angle"], ["chart", "size"]], height_ratios=[5, 3, 2]
     )

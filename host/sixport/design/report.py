@@ -7,6 +7,7 @@ import numpy as np
 from sixport.core.arrays import Complexes, Floats
 from sixport.core.batch import runs
 from sixport.core.errors import SixportError
+from sixport.core.simulated import says_simulated
 from sixport.core.units import format_frequency, format_range
 from sixport.design.circuit import tapped_line
 from sixport.design.error import Response, expected_error, worst_error
@@ -34,6 +35,7 @@ class JunctionReport:
     error_vswr_2: Floats
     """(F,): the same, over loads with a VSWR up to 2."""
     notes: tuple[str, ...] = ()
+    simulated: bool = False
     recipe: tuple[str, ...] = ()
     """How to build it, for a junction that was designed here."""
     outline: str = ""
@@ -70,7 +72,9 @@ def assess_junction(
     whole, inner = (np.concatenate([worst_error(b, noise_db, radius=r) for b in blocks]) for r in (1, 1 / 3))
     # Where Γ cannot be told at all, first-order figures run to any size. The chart is only 2 across.
     whole, inner = (np.where(error < 1, error, np.inf) for error in (np.maximum(whole, inner), inner))
-    return JunctionReport(name, frequency_hz, s, noise_db, Response.of_junction(s), whole, inner, notes)
+    return JunctionReport(
+        name, frequency_hz, s, noise_db, Response.of_junction(s), whole, inner, notes, says_simulated(notes)
+    )
 
 
 def design_junction(start_hz: float, stop_hz: float, line: Line, noise_db: float) -> JunctionReport:

@@ -19,7 +19,6 @@ from sixport.files.text import check_version, one_line, quoted
 from sixport.files.toml_text import read_toml
 
 VERSION = 1
-KIT_NOTE = "Kit: "
 BASIC = ("short", "open", "load")
 
 _SHIPPED = Path(__file__).parent / "kits"
@@ -39,20 +38,13 @@ class Kit:
         """Short, open and load, and then the kit's further standards."""
         return tuple(dict.fromkeys((*BASIC, *self._standards)))
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What results should say of the kit."""
-        return self.notes_beside(())
-
-    def notes_beside(self, described: Collection[str]) -> tuple[str, ...]:
-        """The same, where other files have `described` some of the standards that it leaves out."""
+    def note(self, described: Collection[str] = ()) -> str:
+        """What results should say of the kit, if anything. Other files may have `described` standards."""
         if not self._standards:
-            return ()
+            return ""
         typical = " Its figures are typical, not measured on these parts." if self.typical else ""
         ideal = [name for name in BASIC if name not in self._standards and name not in described]
-        return (
-            f"{KIT_NOTE}{self.name}.{typical}" + (f" Taken as ideal: {', '.join(ideal)}." if ideal else ""),
-        )
+        return f"Kit: {self.name}.{typical}" + (f" Taken as ideal: {', '.join(ideal)}." if ideal else "")
 
     def describes(self, name: str) -> bool:
         return name in self._standards

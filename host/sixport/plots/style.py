@@ -4,7 +4,6 @@ Nothing here uses pyplot, so no window opens and no figure is kept alive.
 """
 
 import io
-import re
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -44,19 +43,21 @@ def plain(text: str, width: int = 200) -> str:
 
 
 def new_figure(
-    title: str, subtitle: str = "", notes: Sequence[str] = (), size: tuple[float, float] = (11.0, 6.6)
+    title: str,
+    subtitle: str = "",
+    notes: Sequence[str] = (),
+    size: tuple[float, float] = (11.0, 6.6),
+    *,
+    simulated: bool,
 ) -> Figure:
-    """An empty figure of `size` inches with a heading, and `notes` at its foot.
-
-    If a note holds the word "simulated", so does a badge beside the title.
-    """
+    """An empty figure of `size` inches with a heading, a badge if it is `simulated`, and `notes`."""
     width, height = size
     figure = Figure(figsize=size, dpi=130, facecolor="white")
     left, right = _MARGIN_INCHES / width, 1 - _MARGIN_INCHES / width
     heading = figure.text(left, 1 - 0.42 / height, plain(title), size=17, weight="bold", color=INK)
     _fit(figure, heading, title, width - 2.2)
     _fit(figure, figure.text(left, 1 - 0.68 / height, plain(subtitle), color=MUTED), subtitle, width - 0.5)
-    if any(re.search(r"\bsimulated\b", note, re.IGNORECASE) for note in notes):
+    if simulated:
         badge = {"boxstyle": "round,pad=0.45", "facecolor": "#fff3d6", "edgecolor": "#d9a20b"}
         y = 1 - 0.38 / height
         figure.text(right, y, "SIMULATED", ha="right", weight="bold", color="#7a5600", bbox=badge)

@@ -75,6 +75,7 @@ def difference(result: Reflection, stored: Reflection) -> Reflection:
         flags=result.flags | stored.flags,
         name=f"{result.name or 'trace'} − {stored.name or 'stored trace'}",
         notes=tuple(dict.fromkeys((*result.notes, *stored.notes))),
+        simulated=result.simulated or stored.simulated,
     )
 
 

@@ -22,10 +22,11 @@ from sixport.calibration.fit.twin import one_circle
 from sixport.calibration.inputs import Connection, MirrorError, MirrorHint
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import chunks, gram
-from sixport.core.capture import simulation_note, stated_number
+from sixport.core.capture import stated_number
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.progress import Progress
+from sixport.core.simulated import simulation_note
 from sixport.core.text import listed
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
@@ -326,6 +327,7 @@ class _Work:
             constants,
             noise,
             level_dbm,
+            _topics={"exactness": exactness_note(self.connections)},
         )
 
     def _allow_for_connectors(self, budget: Budget) -> None:
@@ -338,7 +340,7 @@ class _Work:
 
     def _notes(self, law: DetectorLaw, outcome: _Outcome) -> tuple[str, ...]:
         notes = simulation_note([connection.capture for connection in self.connections])
-        notes += exactness_note(self.connections)
+        notes += filter(None, [exactness_note(self.connections)])
         if self.law_unmeasured(law):
             notes.append(
                 "The calibration has one source level, so the detector law is the nominal one, corrected "
@@ -353,6 +355,6 @@ class _Work:
         return tuple(notes)
 
 
-def exactness_note(connections: Sequence[Connection]) -> list[str]:
+def exactness_note(connections: Sequence[Connection]) -> str:
     exact = [c.name for c in connections if c.gamma is not None and c.uncertainty is None]
-    return [f"Standards with no stated uncertainty count as exact: {listed(exact)}."] if exact else []
+    return f"Standards with no stated uncertainty count as exact: {listed(exact)}." if exact else ""

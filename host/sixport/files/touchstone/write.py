@@ -8,8 +8,10 @@ import skrf
 
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import notes_to_show
 from sixport.files.numbers import number_text
 from sixport.files.touchstone.remarks import count_line, note_lines, point_lines
+from sixport.traces.points import select
 
 _NUMBER = "{: .12e}"  # all equally long, so that a cut in the last one shows
 
@@ -22,16 +24,11 @@ def render_touchstone(result: Reflection) -> bytes:
             "no point of this result has a value, so no Touchstone file can hold it; write a .csv"
         )
     if not known.all():
-        result = replace(
-            result,
-            frequency_hz=result.frequency_hz[known],
-            gamma=result.gamma[known],
-            covariance=None if result.covariance is None else result.covariance[known],
-            flags=result.flags[known],
-            notes=(*result.notes, f"{np.sum(~known)} frequencies had no solution and are left out."),
-        )
+        left_out = f"{np.sum(~known)} frequencies had no solution and are left out."
+        result = replace(select(result, known), notes=(*result.notes, left_out))
     beside = "uncertainty" if result.covariance is not None else "flags" if result.flags.any() else ""
-    return _render(result.to_network(), result.notes, beside, point_lines(result) if beside else ())
+    notes = notes_to_show(result.notes, result.simulated)
+    return _render(result.to_network(), notes, beside, point_lines(result) if beside else ())
 
 
 def render_network(network: skrf.Network, notes: Iterable[str] = ()) -> bytes:

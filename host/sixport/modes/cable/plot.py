@@ -15,7 +15,11 @@ def cable_figure(cable: Cable) -> Figure:
     frequency = cable.frequency_hz
     subtitle = f"{cable.length_m:g} m of cable, {span_text(frequency)}"
     figure = style.new_figure(
-        cable.name or "Cable", subtitle, (*cable.warnings, *cable.notes), size=(11.0, 6.0)
+        cable.name or "Cable",
+        subtitle,
+        (*cable.warnings, *cable.notes),
+        size=(11.0, 6.0),
+        simulated=cable.simulated,
     )
     strip, axes, key = figure.subplots(3, 1, height_ratios=(0.2, 1, 0.05))
     style.draw_headline(strip, cable_figures(cable))

@@ -23,3 +23,4 @@ class Cable:
     warnings: tuple[str, ...]
     name: str
     notes: tuple[str, ...]
+    simulated: bool

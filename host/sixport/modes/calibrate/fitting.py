@@ -11,7 +11,7 @@ from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, DetectorTa
 from sixport.files.atomic import StrPath
 from sixport.files.detector_table import as_detector
 from sixport.files.folder import files_by_name
-from sixport.files.kit import KIT_NOTE, Kit, as_kit
+from sixport.files.kit import Kit, as_kit
 from sixport.modes.calibrate.folder import connection, read_folder
 
 
@@ -35,24 +35,19 @@ def fit(
     )
 
 
-def with_kit_notes(calibration: Calibration, notes: Sequence[str]) -> Calibration:
-    """These notes on its kit take the place of any on an earlier plane's."""
-    return replace(calibration, notes=(*(n for n in calibration.notes if not n.startswith(KIT_NOTE)), *notes))
-
-
 def with_warnings(calibration: Calibration, warnings: Sequence[str]) -> Calibration:
     """These come first, since they name a cause of which the fit's own warnings may be the effects."""
     return replace(calibration, warnings=tuple(dict.fromkeys((*warnings, *calibration.warnings))))
 
 
-def _kit_notes(kit: Kit, folder: StrPath) -> tuple[str, ...]:
-    return kit.notes_beside(files_by_name(folder, ".s1p"))
+def _from_folder(calibration: Calibration, folder: StrPath, kit: Kit, warnings: Sequence[str]) -> Calibration:
+    return with_warnings(calibration._noting("kit", kit.note(files_by_name(folder, ".s1p"))), warnings)
 
 
 def calibrate_folder(
     folder: StrPath,
     *,
-    detector: StrPath | None = None,
+    detector: StrPath | DetectorTable | None = None,
     kit: StrPath | None = None,
     slope_v_per_db: float = NOMINAL_SLOPE_V_PER_DB,
     mirror: Sequence[MirrorHint] = (),
@@ -60,15 +55,16 @@ def calibrate_folder(
 ) -> Calibration:
     """Fit a calibration to a folder that holds one capture for each connection.
 
-    `detector` is "log", "diode", "power" or a detector table's file; left out, the source's steps
-    show whether it is log or diode. `kit` is a kit's file or "typical-sma"; with none, short, open and
-    load are ideal. `MirrorError` asks for a `mirror` hint.
+    `detector` is "log", "diode", "power", or a detector table or its file; left out, the source's
+    steps show whether it is log or diode. `kit` is a kit's file or "typical-sma"; with none, short, open
+    and load are ideal. `MirrorError` asks for a `mirror` hint.
     """
     law, standards = None if detector is None else as_detector(detector), as_kit(kit)
-    connections, warnings = read_folder(folder, standards, skip=[] if detector is None else [detector])
+    table_file = [] if detector is None or isinstance(detector, DetectorTable) else [detector]
+    connections, warnings = read_folder(folder, standards, skip=table_file)
     with about(folder):
         fitted = fit(connections, law, slope_v_per_db=slope_v_per_db, mirror=mirror, progress=progress)
-    return with_warnings(with_kit_notes(fitted, _kit_notes(standards, folder)), warnings)
+    return _from_folder(fitted, folder, standards, warnings)
 
 
 def recalibrate_folder(
@@ -82,7 +78,7 @@ def recalibrate_folder(
     ]
     with about(folder):
         moved = recalibrate(calibration, [c for c in connections if c.gamma is not None])
-    return with_warnings(with_kit_notes(moved, _kit_notes(standards, folder)), warnings)
+    return _from_folder(moved, folder, standards, warnings)
 
 
 def refit(
@@ -118,5 +114,4 @@ def refit(
         fitted = recalibrate(fitted, revalued(plane))
     if calibration._delay_s:
         fitted = extend_port(fitted, calibration._delay_s)
-    kept = [note for note in calibration.notes if note.startswith(KIT_NOTE)]
-    return with_kit_notes(fitted, new_kit.notes if new_kit else kept)
+    return fitted._noting("kit", new_kit.note() if new_kit else calibration._topics.get("kit", ""))

@@ -25,7 +25,7 @@ from sixport.files.kit import BASIC, Kit, as_kit
 from sixport.guide.steps import Step, connected, standard_step, unknown_steps
 from sixport.guide.store import Store
 from sixport.instrument import Instrument
-from sixport.modes.calibrate.fitting import fit, with_kit_notes
+from sixport.modes.calibrate.fitting import fit
 from sixport.modes.calibrate.folder import check_readings, connection
 
 LEAST_UNKNOWN = 4
@@ -157,7 +157,7 @@ class Guide:
                 f"{str(error).rstrip('.')}. The captures are kept in {self.folder}; "
                 "delete any that is to be taken again"
             ) from error
-        return with_kit_notes(fitted, self._kit.notes)
+        return fitted._noting("kit", self._kit.note())
 
     def discard(self) -> None:
         """Delete this guide's captures: to start afresh, or once a saved calibration holds them."""

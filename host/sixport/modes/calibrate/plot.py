@@ -38,7 +38,9 @@ def calibration_figure(calibration: Calibration) -> Figure:
         f"detectors: {detector_name(calibration)}",
     )
     notes = (*(f"Warning: {warning}" for warning in calibration.warnings), *calibration.notes)
-    figure = new_figure("Calibration", "  ·  ".join(facts), notes, size=(11.0, 7.4))
+    figure = new_figure(
+        "Calibration", "  ·  ".join(facts), notes, size=(11.0, 7.4), simulated=calibration._simulated
+    )
     grid = figure.add_gridspec(3, 2, height_ratios=[1.2, 1.8, 0.1], width_ratios=[1, 1.1])
     pair = grid[1, 1].subgridspec(2, 1, height_ratios=[0.8, 1.1])
     misfit, expected = figure.add_subplot(pair[0]), figure.add_subplot(pair[1])

@@ -12,7 +12,9 @@ from sixport.plots.style import draw_trace, new_figure, style_axes
 
 def power_figure(meter: PowerMeter, entries: Sequence[Entry], *, simulated: bool) -> Figure:
     notes = [meter.basis, *["Simulated data."] * simulated]
-    figure = new_figure(f"Power at detector {meter.channel}", f"{len(entries)} readings", notes, (9, 5))
+    figure = new_figure(
+        f"Power at detector {meter.channel}", f"{len(entries)} readings", notes, (9, 5), simulated=simulated
+    )
     axes = style_axes(
         figure.subplots(), "From the first (dB)" if meter.relative else "Power (dBm)", "Time (s)"
     )

@@ -8,6 +8,7 @@ import numpy as np
 from sixport.core.errors import SixportError
 from sixport.core.flags import flag_names
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import notes_to_show
 from sixport.files.table import Columns, notes_column, render_table
 from sixport.files.touchstone import render_touchstone
 from sixport.plots.output import Paths, write_with_plot
@@ -38,7 +39,10 @@ def render_result_csv(result: Reflection, extra: Mapping[str, Iterable[object]] 
         columns |= {"return_loss_low_db": loss[0], "return_loss_high_db": loss[1]}
     if radius is not None or result.flags.any():
         columns["flags"] = [flag_names(bits) for bits in result.flags]
-    notes = [*result.notes, *([f"Referred to {result.z0:g} ohms."] if result.z0 != 50 else [])]
+    notes = [
+        *notes_to_show(result.notes, result.simulated),
+        *([f"Referred to {result.z0:g} ohms."] if result.z0 != 50 else []),
+    ]
     return render_table({**columns, **notes_column(notes, result.gamma.size)})
 
 

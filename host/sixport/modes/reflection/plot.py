@@ -80,7 +80,13 @@ def result_figure(traces: Sequence[Reflection], warnings: Sequence[str] = ()) ->
     subtitle = f"{span_text(result.frequency_hz)}, referred to {result.z0:g} Ω"
     notes = [*warnings, *result.notes]
     notes += [f"{t.name}: {note}" for t in traces[1:] for note in t.notes if note not in result.notes]
-    return style.new_figure(result.name or "Reflection", subtitle, notes, size=(11.0, 7.0))
+    return style.new_figure(
+        result.name or "Reflection",
+        subtitle,
+        notes,
+        size=(11.0, 7.0),
+        simulated=any(trace.simulated for trace in traces),
+    )
 
 
 def all_frequencies(traces: Sequence[Reflection]) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from sixport.core.digits import measured
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import notes_to_show
 from sixport.core.text import Rows, flagged_text, report, span_text
 from sixport.core.units import format_frequency
 from sixport.modes.antenna.report import (
@@ -52,7 +53,7 @@ def summary(result: Reflection, *, vswr: float = 2.0, at_hz: float | None = None
             loaded, unloaded = (measured(q, digits=2) for q in (found.loaded_q, found.unloaded_q))
             rows.append(("Q", f"about {loaded} loaded, {unloaded} unloaded"))
     heading = f"{result.name or 'Reflection'}: {span_text(result.frequency_hz)}, referred to {result.z0:g} Ω"
-    return report(heading, rows + _quality_rows(result), result.notes)
+    return report(heading, rows + _quality_rows(result), notes_to_show(result.notes, result.simulated))
 
 
 def comparison(result: Reflection, stored: Reflection) -> str:

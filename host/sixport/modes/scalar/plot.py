@@ -14,7 +14,9 @@ from sixport.plots.style import COLOURS, draw_headline, draw_trace, frequency_ax
 
 def scalar_figure(result: ScalarResult) -> Figure:
     subtitle = f"{span_text(result.frequency_hz)}. Magnitudes only; the shading is the error bound."
-    figure = new_figure(result.name or "Scalar measurement", subtitle, notes_on(result))
+    figure = new_figure(
+        result.name or "Scalar measurement", subtitle, notes_on(result), simulated=result.simulated
+    )
     waves = [(result._transmitted, "Insertion loss (dB)"), (result._reflected, "Return loss (dB)")]
     shown = [(wave, label) for wave, label in waves if wave]
     headline, *charts = figure.subplots(

@@ -40,6 +40,7 @@ class ScalarResult:
     _transmitted: Magnitude | None
     name: str = ""
     notes: tuple[str, ...] = ()
+    simulated: bool = False
 
     @property
     def return_loss_db(self) -> Floats | None:

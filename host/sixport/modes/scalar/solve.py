@@ -16,10 +16,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Bools, Floats
-from sixport.core.capture import Capture, simulation_note, stated_sampling
+from sixport.core.capture import Capture, stated_sampling
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.grids import match_frequencies, nearest
+from sixport.core.simulated import any_simulated, simulation_note
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.core.text import span_text
 from sixport.core.units import format_frequency
@@ -92,7 +93,11 @@ class Normalisation:
         if through:
             through = _widened(through, s21 * match * (2 * np.nan_to_num(s11, nan=1) + match * (1 + passed)))
         return ScalarResult(
-            capture.frequency_hz, back, through, notes=(*simulation_note([capture]), *self.notes)
+            capture.frequency_hz,
+            back,
+            through,
+            notes=(*simulation_note([capture]), *self.notes),
+            simulated=any_simulated([capture]),
         )
 
     def _magnitude(self, capture: Capture, reference: _Reference) -> Magnitude:

@@ -23,7 +23,9 @@ def slotted_figure(line: SlottedLine) -> Figure:
     subtitle = "Slotted line. VSWR by hand: " + ", ".join(
         f"{name} {measured(value, digits=3)}" for name, value in by_hand.items() if value
     )
-    figure = style.new_figure(load.name, subtitle, (*line.warnings, *notes_of(line)), size=(11.0, 6.2))
+    figure = style.new_figure(
+        load.name, subtitle, (*line.warnings, *notes_of(line)), size=(11.0, 6.2), simulated=line.simulated
+    )
     grid = figure.add_gridspec(3, 2, width_ratios=(1.5, 1), height_ratios=(0.2, 1, 0.05))
     style.draw_headline(figure.add_subplot(grid[0, :]), slotted_figures(line))
     axes = figure.add_subplot(grid[1, 0])

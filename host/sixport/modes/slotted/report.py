@@ -5,6 +5,7 @@ import numpy as np
 from sixport.core.arrays import Floats
 from sixport.core.digits import bounded, fixed, measured, places
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import notes_to_show
 from sixport.core.text import report
 from sixport.core.uncertainty import round_covariance
 from sixport.modes.slotted.result import SlottedLine
@@ -69,7 +70,7 @@ def slotted_report(line: SlottedLine) -> str:
 def notes_of(line: SlottedLine) -> tuple[str, ...]:
     plane = ["With no short's pattern, the phase and impedance are those at position 0."]
     notes = [note for each in line._patterns for note in each.notes]
-    return tuple(dict.fromkeys(notes + plane * (len(line._patterns) == 1)))
+    return notes_to_show(dict.fromkeys(notes + plane * (len(line._patterns) == 1)), line.simulated)
 
 
 def first_minimum_m(line: SlottedLine, index: int) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS
+from sixport.core.simulated import says_simulated
 from sixport.modes.slotted.standing_wave import Wave
 
 _FEWEST_POSITIONS = 6
@@ -23,6 +24,8 @@ class Pattern:
     _: KW_ONLY
     name: str = "the pattern"
     notes: tuple[str, ...] = ()
+    simulated: bool = False
+    """As for a `Reflection`."""
 
     def __post_init__(self) -> None:
         position, power = np.asarray(self.position_m, float), np.asarray(self.power, float)
@@ -35,6 +38,7 @@ class Pattern:
             )
         if power.max() <= 0 or power.min() < -0.05 * power.max():
             raise SixportError(f"{self.name}: power cannot be negative; if the readings are in dB, say so")
+        object.__setattr__(self, "simulated", bool(self.simulated) or says_simulated(self.notes))
         order = np.lexsort((power, position))
         object.__setattr__(self, "position_m", position[order])
         object.__setattr__(self, "power", power[order])
@@ -63,3 +67,7 @@ class SlottedLine:
     warnings: tuple[str, ...]
     _patterns: tuple[Pattern, ...] = field(repr=False)
     _waves: tuple[Wave, ...] = field(repr=False)
+
+    @property
+    def simulated(self) -> bool:
+        return any(pattern.simulated for pattern in self._patterns)

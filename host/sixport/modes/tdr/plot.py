@@ -15,7 +15,9 @@ _DEEPEST_DB = 70.0
 def tdr_figure(profile: FaultProfile) -> Figure:
     """Above, the stretch that holds the faults, numbered as in their list; below, the whole range in dB."""
     subtitle = settings_text(profile).capitalize()
-    figure = style.new_figure(profile.name or "Cable", subtitle, (*profile.warnings, *profile.notes))
+    figure = style.new_figure(
+        profile.name or "Cable", subtitle, (*profile.warnings, *profile.notes), simulated=profile.simulated
+    )
     strip, near, whole = figure.subplots(3, 1, height_ratios=(0.33, 1.3, 0.8))
     numbered = sorted(enumerate(profile.faults, 1), key=lambda pair: -pair[1].magnitude)
     cells = [

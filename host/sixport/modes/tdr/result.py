@@ -37,3 +37,4 @@ class FaultProfile:
     warnings: tuple[str, ...]
     name: str
     notes: tuple[str, ...]
+    simulated: bool

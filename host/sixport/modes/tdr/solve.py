@@ -11,6 +11,7 @@ from sixport.core.arrays import Complexes, Floats
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import notes_to_show
 from sixport.core.units import format_frequency, format_range
 from sixport.modes.tdr.bandpass import WINDOWS, Transform
 from sixport.modes.tdr.report import metres_text
@@ -68,7 +69,8 @@ def distance_to_fault(
         window=window,
         warnings=tuple(warnings),
         name=result.name,
-        notes=result.notes,
+        notes=notes_to_show(result.notes, result.simulated),
+        simulated=result.simulated,
     )
 
 

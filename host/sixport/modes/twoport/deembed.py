@@ -39,8 +39,13 @@ def deembed(result: Reflection, fixture: "TwoPort | skrf.Network") -> Reflection
     exact = "" if fixture_cov is not None else ", which counts as exact"
     theirs = fixture.notes if isinstance(fixture, TwoPort) else (fixture.comments or "").splitlines()
     notes = tuple(dict.fromkeys((*seen.notes, *theirs, f"De-embedded from {name}{exact}.")))
+    simulated = seen.simulated or (isinstance(fixture, TwoPort) and fixture.simulated)
     bare = replace(
-        seen, gamma=np.where(np.isfinite(gamma), gamma, np.nan), covariance=covariance, notes=notes
+        seen,
+        gamma=np.where(np.isfinite(gamma), gamma, np.nan),
+        covariance=covariance,
+        notes=notes,
+        simulated=simulated,
     )
     doubt = np.zeros(gamma.shape) if bare.u95 is None else bare.u95
     flags = flags | seen.flags | Flag.AMBIGUOUS * ~(np.isfinite(gamma) & (doubt < 1))

@@ -33,7 +33,9 @@ def two_port_figure(two_port: TwoPort) -> Figure:
     frequency = two_port.frequency_hz
     subtitle = f"{span_text(frequency)}, from reflections at port 1"
     notes = (*two_port.warnings, *two_port.notes)
-    figure = style.new_figure(two_port.name or "Two-port", subtitle, notes, size=(11.0, 7.6))
+    figure = style.new_figure(
+        two_port.name or "Two-port", subtitle, notes, size=(11.0, 7.6), simulated=two_port.simulated
+    )
     grid = figure.add_gridspec(5, 2, width_ratios=(1, 1.3), height_ratios=(0.45, 1.2, 0.7, 0.9, 0.1))
     style.draw_headline(figure.add_subplot(grid[0, :]), two_port_figures(two_port))
     s21, s11, s22 = _drawable(two_port)

@@ -24,6 +24,7 @@ class TwoPort:
     warnings: tuple[str, ...]
     name: str
     notes: tuple[str, ...]
+    simulated: bool
     _covariance: Floats | None = field(default=None, repr=False)
     """(F, 6, 6), of S11, S22 and S12·S21."""
 

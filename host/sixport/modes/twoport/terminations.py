@@ -29,4 +29,6 @@ def termination(name: str, kit: Kit, frequency_hz: Floats) -> Reflection:
         return Reflection(frequency_hz, -np.exp(-2j * np.pi * frequency_hz * round_trip_s), name=name)
     gamma, u95 = kit.standard(name, frequency_hz)
     covariance = None if u95 is None else round_covariance(u95)
-    return Reflection(frequency_hz, gamma, covariance=covariance, name=name, notes=kit.notes)
+    return Reflection(
+        frequency_hz, gamma, covariance=covariance, name=name, notes=tuple(filter(None, [kit.note()]))
+    )
