@@ -18,6 +18,7 @@ versions: $(VENV)/dev.stamp
 lint: $(VENV)/dev.stamp $(VENV)/stubs.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy host hardware
 	MYPYPATH=$(VENV)/micropython-stubs $(BIN)/mypy --config-file firmware/mypy.ini
 

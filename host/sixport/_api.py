@@ -9,45 +9,70 @@ from sixport.core.errors import LinkError, SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
 from sixport.core.sweep import Sweep
+from sixport.detectors.kinds import DetectorTable
 from sixport.files.calibration import read_calibration, save_calibration
 from sixport.files.capture import read_capture, save_capture
 from sixport.files.touchstone import read_touchstone
 from sixport.instrument import Instrument, connect
+from sixport.modes.antenna.matching import Part
+from sixport.modes.antenna.result import Analysis, Band, Resonance
 from sixport.modes.antenna.solve import analyze
+from sixport.modes.cable.result import Cable
 from sixport.modes.cable.solve import solve_cable
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder
 from sixport.modes.calibrate.scripted import calibrate
 from sixport.modes.power.meter import PowerMeter
+from sixport.modes.power.result import PowerReading
 from sixport.modes.reflection.measuring import measure
 from sixport.modes.saving import save_result
+from sixport.modes.scalar.bridge import Bridge
 from sixport.modes.scalar.folder import read_normalisation
-from sixport.modes.scalar.passband import passband
-from sixport.modes.scalar.solve import Bridge, normalise
+from sixport.modes.scalar.passband import Passband, passband
+from sixport.modes.scalar.result import ScalarResult
+from sixport.modes.scalar.solve import Normalisation, normalise
 from sixport.modes.slotted.files import read_pattern
-from sixport.modes.slotted.result import Pattern
+from sixport.modes.slotted.result import Pattern, SlottedLine
 from sixport.modes.slotted.solve import solve_slotted_line
+from sixport.modes.tdr.result import Fault, FaultProfile
 from sixport.modes.tdr.solve import distance_to_fault
 from sixport.modes.twoport.deembed import deembed
+from sixport.modes.twoport.result import TwoPort
 from sixport.modes.twoport.solve import solve_two_port
-from sixport.traces.limit_lines import Limit, check_limit
+from sixport.traces.limit_lines import Limit, Verdict, check_limit
 from sixport.traces.operations import difference, renormalize, smooth
-from sixport.traces.quantities import derive
+from sixport.traces.quantities import Quantities, derive
 
 __all__ = [
+    "Analysis",
+    "Band",
     "Bridge",
+    "Cable",
     "Calibration",
     "Capture",
+    "DetectorTable",
+    "Fault",
+    "FaultProfile",
     "Flag",
     "Instrument",
     "Limit",
     "LinkError",
     "MirrorError",
     "MirrorHint",
+    "Normalisation",
+    "Part",
+    "Passband",
     "Pattern",
     "PowerMeter",
+    "PowerReading",
+    "Quantities",
     "Reflection",
+    "Resonance",
+    "ScalarResult",
     "SixportError",
+    "SlottedLine",
     "Sweep",
+    "TwoPort",
+    "Verdict",
     "analyze",
     "calibrate",
     "calibrate_folder",

@@ -60,6 +60,7 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.setattr(image, "user_cache_path", lambda name, **_: tmp_path / "home" / "caches" / name)
     with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
         monkeypatch.setattr(image, "SITE", f"http://127.0.0.1:{server.server_port}")
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
@@ -74,10 +75,17 @@ def refusal(function, *args, **options):
 
 
 def test_every_rp2040_board_has_an_image_in_the_cache(tmp_path):
-    cache = tmp_path / "home" / ".cache" / "sixport"
+    cache = tmp_path / "home" / "caches" / "sixport"
     boards = [name for name, board in BOARDS.items() if board["chip"] == "rp2040"]
     assert {board: image.image_path(board) for board in boards} == {b: cache / n for b, n in NAMES.items()}
     assert image.image_path() == cache / NAMES["pico"]
+
+
+def test_an_image_in_dot_cache_is_found_whatever_the_system_s_cache_is(tmp_path):
+    for folder in (".cache", "caches"):
+        (path := tmp_path / "home" / folder / "sixport" / NAMES["pico"]).parent.mkdir(parents=True)
+        path.touch()
+        assert image.image_path() == path
 
 
 @pytest.mark.parametrize(("arguments", "board"), [([], "pico"), ([ZERO], ZERO), ([XIAO.upper()], XIAO)])

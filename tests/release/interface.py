@@ -21,6 +21,18 @@ from sixport_fw.commands import COMMANDS
 
 RECORD = Path(__file__).with_name("interface.json")
 INTERNAL = {"Calibration.connections", "Calibration.detector", "Calibration.law"}
+MADE_BY_USERS = {
+    "Bridge",
+    "Capture",
+    "DetectorTable",
+    "Limit",
+    "MirrorHint",
+    "Pattern",
+    "PowerMeter",
+    "Reflection",
+    "Sweep",
+}
+"""Every other class is only handed out, so its constructor is no promise, and it can gain a field."""
 VIRTUAL = ("connect", "truth")
 """All that is public of the virtual instrument. The rest is the models' own."""
 
@@ -66,11 +78,7 @@ def python_api():
         value = getattr(sixport, name)
         if inspect.isclass(value):
             classes.append(value)
-            fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
-            by_hand = hasattr(value, "_fields") or (
-                fields and not any(f.init and f.name.startswith("_") for f in fields)
-            )
-            found[name] = parameters(value) if by_hand else None
+            found[name] = parameters(value) if name in MADE_BY_USERS else None
         else:
             found[name] = parameters(value)
             classes += our_classes(value.__annotations__.get("return"))

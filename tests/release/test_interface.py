@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import sixport
 from tests.release.interface import accepts_every_call, breaks, interface, recorded
 
 
@@ -14,6 +15,11 @@ def test_nothing_that_was_released_has_gone_or_changed():
 
 def test_every_addition_was_recorded_on_purpose():
     assert interface() == recorded(), "to keep the change for good, run python -m tests.release.interface"
+
+
+def test_every_class_in_the_record_can_be_imported():
+    classes = {name.partition(".")[0] for name in recorded() if "." in name}
+    assert "TwoPort" in classes and classes <= set(sixport.__all__)
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
             if (kinds := wanted.get(name)) and not isinstance(value, tuple(kinds)):
                 raise SixportError(
                     f"{function.__name__}: {name} must be {' or '.join(kinds.values())}, "
-                    f"not {type(value).__name__}{_remedy(value, kinds)}"
+                    f"not {type(value).__name__}{remedy(value, next(iter(kinds)).__name__)}"
                 )
         return function(*args, **kwargs)
 
@@ -61,10 +61,10 @@ def _kinds(annotation: Any) -> dict[type, str]:
     return {}
 
 
-def _remedy(value: object, kinds: Iterable[type]) -> str:
-    first = next(iter(kinds)).__name__
-    if isinstance(value, str | os.PathLike) and first in _READERS:
-        return f"; {_READERS[first]} reads one from a file"
-    if type(value).__name__ == "Network" and first == "Reflection":
+def remedy(value: object, wanted: str) -> str:
+    """How to get the class named `wanted` from `value`, as the end of a message; or nothing."""
+    if isinstance(value, str | os.PathLike) and wanted in _READERS:
+        return f"; {_READERS[wanted]} reads one from a file"
+    if type(value).__name__ == "Network" and wanted == "Reflection":
         return "; make one with Reflection(network.f, network.s[:, 0, 0], z0=network.z0[0, 0].real)"
     return ""

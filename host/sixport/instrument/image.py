@@ -16,6 +16,8 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.request import urlopen
 
+from platformdirs import user_cache_path
+
 from sixport.core.errors import SixportError
 from sixport.files.atomic import write_files
 
@@ -124,14 +126,16 @@ def _fault_of_file(path: Path, board: str) -> str:
 
 
 def image_path(board: str = "pico") -> Path:
-    """Where a board's image is looked for: at `SIXPORT_UF2`, else in the user's cache.
+    """Where a board's image is looked for: at `SIXPORT_UF2`, else in the system's cache or in ~/.cache.
 
     The variable is the place of the Pico's image. Another board follows it only to an image of its own.
     """
     named = _named_path()
     if named and (board == "pico" or not _fault_of_file(named, board)):
         return named
-    return Path.home() / ".cache" / "sixport" / IMAGES[board].name
+    places = [user_cache_path("sixport", appauthor=False), Path.home() / ".cache" / "sixport"]
+    paths = [place / IMAGES[board].name for place in places]
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def _how_to_get(board: str, path: Path) -> str:

@@ -6,7 +6,8 @@ The incident wave is on detector 4, the reflected on 1 and the transmitted on 2.
 import numpy as np
 
 from sixport.core.capture import Capture
-from sixport.modes.scalar.solve import Bridge, normalise
+from sixport.modes.scalar.bridge import Bridge
+from sixport.modes.scalar.solve import normalise
 
 STEP_ERRORS_DB = {-4: 0.15, -1: -0.2, 2: 0.1, 5: 0.0}
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from sixport.core.sweep import Sweep
-from sixport.modes.scalar.solve import Bridge, normalise
+from sixport.modes.scalar.bridge import Bridge
+from sixport.modes.scalar.solve import normalise
 from sixport.virtual import VirtualInstrument
 
 VSWRS = (1.04, 1.2, 1.5, 2, 3, 5)

@@ -8,9 +8,10 @@ import pytest
 
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
+from sixport.modes.scalar.bridge import Bridge
 from sixport.modes.scalar.passband import notch
 from sixport.modes.scalar.report import scalar_summary
-from sixport.modes.scalar.solve import Bridge, normalise
+from sixport.modes.scalar.solve import normalise
 from tests.modes.scalar.model import Model, log_detector
 
 AD8317 = {"v_per_db": -0.022, "intercept_dbm": 15}

@@ -10,7 +10,8 @@ from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.files.detector_table import as_detector
 from sixport.gui.live.frames import Correction
-from sixport.modes.scalar.solve import Bridge, normalise
+from sixport.modes.scalar.bridge import Bridge
+from sixport.modes.scalar.solve import normalise
 from sixport.virtual import VirtualInstrument
 
 SIX_PORT, BRIDGE = "sim", "sim:junction=bridge,dut=filter"

@@ -12,8 +12,8 @@ from sixport.files.calibration import save_calibration
 from sixport.gui.live.frames import Correction
 from sixport.instrument import Instrument
 from sixport.modes.calibrate.guide import Guide
+from sixport.modes.scalar.bridge import Bridge
 from sixport.modes.scalar.guide import ScalarGuide
-from sixport.modes.scalar.solve import Bridge
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, combo_box, form, label, row
 from sixport.instrument import Instrument
-from sixport.modes.scalar.solve import Bridge
+from sixport.modes.scalar.bridge import Bridge
 
 _FIND, _IDEAL, _NONE = "find from the readings", "ideal", "none"
 _SIX_PORT_NEEDS = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from sixport.files.table import Columns, render_with_notes
 from sixport.modes.cable.result import Cable
-from sixport.plots.output import Paths, write_with_plot
+from sixport.plots.output import Paths, save, write_with_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,6 +24,7 @@ def render_cable_csv(cable: Cable) -> bytes:
     return render_with_notes(columns, (*cable.notes, *cable.warnings))
 
 
+@save.register
 def save_cable(cable: Cable, paths: Paths) -> None:
     """Write the loss against frequency as .csv, .png or .svg."""
 

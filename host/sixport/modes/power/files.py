@@ -1,4 +1,4 @@
-"""A run of power readings from an instrument, and its log."""
+"""The log of a run of power readings."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""A result as CSV: a header row, then a row a frequency, and nothing else."""
+"""A reflection in files. Its CSV is a header row, then a row a frequency, and nothing else."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -86,11 +86,10 @@ def save_reflection(
         raise SixportError(f"a difference needs two traces, not {1 + len(overlays)}; give one stored trace")
 
     def draw() -> "Figure":
-        from sixport.modes.reflection import plot as reflection
-        from sixport.modes.reflection import views
+        from sixport.modes.reflection import plot, views
 
         if view == "match":
-            return reflection.reflection_figure(result, overlays=overlays, vswr=vswr, limits=limits)
+            return plot.reflection_figure(result, overlays=overlays, vswr=vswr, limits=limits)
         return views.FIGURES[view](result, overlays)
 
     formats = {

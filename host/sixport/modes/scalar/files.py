@@ -1,4 +1,4 @@
-"""A scalar result as CSV, with no column that could pass for a phase."""
+"""A scalar result in files, with no column that could pass for a phase."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from sixport.core.flags import flag_names
 from sixport.files.table import notes_column, render_table
 from sixport.modes.scalar.result import ScalarResult
-from sixport.plots.output import Paths, write_with_plot
+from sixport.plots.output import Paths, save, write_with_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,6 +25,7 @@ def render_scalar_csv(result: ScalarResult) -> bytes:
     return render_table({**columns, **notes_column(result.notes, result.frequency_hz.size)})
 
 
+@save.register
 def save_scalar(result: ScalarResult, paths: Paths) -> None:
     """Write .csv, .png or .svg. There is no Touchstone form, since that would need a phase."""
 

@@ -32,8 +32,6 @@ from sixport.modes.scalar.checks import checked_standards, pad_error_db, reflect
 from sixport.modes.scalar.ratio import Law, Ratio, RatioMeter, ignoring_unused
 from sixport.modes.scalar.result import Magnitude, ScalarResult
 
-__all__ = ["Bridge", "Normalisation", "normalise"]
-
 _RIPPLE_DB = {"log": 0.15, "diode": 0.1, "power": 0.03}
 _SCALE_ERROR = {"log": 0.01, "diode": 0.07, "power": 0.005}
 """The error of a loss in dB, as a fraction of it. Log curves add their own."""

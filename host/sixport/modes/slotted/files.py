@@ -1,4 +1,4 @@
-"""A slotted line's table: a probe position and a reading in each row."""
+"""A slotted line's files: the table of probe positions and readings, and the result."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ from sixport.files.atomic import StrPath
 from sixport.files.table import Column, read_table, render_with_notes
 from sixport.modes.slotted.report import notes_of
 from sixport.modes.slotted.result import Pattern, SlottedLine
-from sixport.plots.output import Paths, write_with_plot
+from sixport.plots.output import Paths, save, write_with_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -88,6 +88,7 @@ def render_slotted_csv(line: SlottedLine) -> bytes:
     )
 
 
+@save.register
 def save_slotted_line(line: SlottedLine, paths: Paths) -> None:
     """Write the figures as a .csv of one row, or the patterns and Γ as .png or .svg."""
 

@@ -1,1 +1,3 @@
 """Distance to fault."""
+
+from sixport.modes.tdr import files  # noqa: F401 (it registers its writer with `save`)

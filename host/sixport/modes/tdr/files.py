@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sixport.files.table import Columns, render_with_notes
 from sixport.modes.tdr.report import metres_text
 from sixport.modes.tdr.result import FaultProfile
-from sixport.plots.output import Paths, write_with_plot
+from sixport.plots.output import Paths, save, write_with_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +17,7 @@ def render_faults_csv(profile: FaultProfile) -> bytes:
     return render_with_notes(columns, (scale, *profile.notes, *profile.warnings))
 
 
+@save.register
 def save_faults(profile: FaultProfile, paths: Paths) -> None:
     """Write the reflection against distance as .csv, .png or .svg."""
 

@@ -9,7 +9,7 @@ from sixport.core.reflection import loss_db_of
 from sixport.files.table import Columns, render_with_notes
 from sixport.files.touchstone import render_network
 from sixport.modes.twoport.result import TwoPort
-from sixport.plots.output import Paths, write_with_plot
+from sixport.plots.output import Paths, save, write_with_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +27,7 @@ def render_two_port_csv(two_port: TwoPort) -> bytes:
     return render_with_notes(columns, (*two_port.notes, *two_port.warnings))
 
 
+@save.register
 def save_two_port(two_port: TwoPort, paths: Paths) -> None:
     """Write .s2p, .csv, .png or .svg. The .csv has each point's uncertainty; the .s2p has the warnings."""
     formats = {
