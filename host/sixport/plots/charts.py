@@ -14,26 +14,22 @@ from matplotlib.ticker import MaxNLocator
 from sixport.core.arrays import Bools, Complexes, Floats
 from sixport.core.reflection import Reflection, loss_db_of
 from sixport.plots import style
+from sixport.plots.geometry import LABELLED, smith_lines, smith_point, vswr_marks
 from sixport.plots.style import BAD, BAND, COLOURS, MUTED, TRACE, draw_trace, style_axes
 from sixport.traces.points import trusted
 
 DEEPEST_DB = 200.0
 """Where an infinite loss is drawn."""
 
-_MAJOR = (0.2, 0.5, 1.0, 2.0, 5.0)
 _MINOR = (0.1, 0.3, 0.4, 0.6, 0.8, 1.5, 3.0, 10.0)
-_VSWR_TICKS = (np.inf, 2, 3, 1.5, 5, 10, 1.2, 20, 4, 2.5, 1.1, 1.3, 1.4, 1.05, 1.15, 1.02, 1.04, 1.01, 1.03)
 
 
 def smith_chart(axes: Axes, *, z0: float = 50.0, reach: float = 1.0) -> Axes:
     """Draw a Smith chart labelled in ohms, on which x is Re Γ and y is Im Γ, out to |Γ| = `reach`."""
-    along = np.tan(np.linspace(0, np.pi / 2, 181)[:-1])
-    for value in (*_MINOR, *_MAJOR):
-        colour, width = ("#c5ccd6", 0.8) if value in _MAJOR else ("#e8ebf0", 0.6)
-        end = np.inf if value in _MAJOR or value == 10 else 2.0 if value < 1 else 5.0
-        other = np.append(along[along < end], min(end, 1e6))
-        for z in (value + 1j * other, value - 1j * other, other + 1j * value, other - 1j * value):
-            gamma = (z - 1) / (z + 1)
+    for value in (*_MINOR, *LABELLED):
+        colour, width = ("#c5ccd6", 0.8) if value in LABELLED else ("#e8ebf0", 0.6)
+        end = np.inf if value in LABELLED or value == 10 else 2.0 if value < 1 else 5.0
+        for gamma in smith_lines(value, end):
             axes.plot(gamma.real, gamma.imag, color=colour, linewidth=width, zorder=1)
     axes.plot([-1, 1], [0, 0], color="#c5ccd6", linewidth=0.8, zorder=1)
     axes.add_patch(Circle((0, 0), 1, fill=False, edgecolor=MUTED, linewidth=1.1, zorder=1.5))
@@ -116,22 +112,18 @@ def vswr_axis(axes: Axes, largest_magnitude: float) -> None:
     Clip the data to 1.
     """
     top = float(np.clip(1.1 * largest_magnitude, 0.025, 1.03))
-    ticks = {0.0: "1"}
-    for vswr in _VSWR_TICKS:  # in order of preference
-        place = 1 - 2 / (vswr + 1)
-        if place <= top and min(abs(place - other) for other in ticks) > 0.105 * top:
-            ticks[place] = "∞" if np.isinf(vswr) else f"{vswr:g}"
+    ticks = vswr_marks(0, top, 0.105 * top)
     style_axes(axes, "VSWR").set_ylim(0, top)
     axes.set_yticks(list(ticks), list(ticks.values()))
 
 
 def _label_smith_chart(axes: Axes, z0: float) -> None:
-    for value in _MAJOR:
+    for value in LABELLED:
         ohms = f"{value * z0:.4g}"
-        place = ((value - 1) / (value + 1), 0)
+        place = (smith_point(value).real, 0)
         axes.annotate(ohms, place, (2, -8), textcoords="offset points", size=7.5, color=MUTED, zorder=2)
         for sign, mark in ((1, "+j"), (-1, "−j")):
-            rim = (1j * sign * value - 1) / (1j * sign * value + 1)
+            rim = smith_point(1j * sign * value)
             x, y = (1.06 + 0.014 * len(mark + ohms)) * rim.real, 1.055 * rim.imag
             axes.text(x, y, mark + ohms, size=7.5, color=MUTED, ha="center", va="center", zorder=2)
     for x, name in ((-1.045, "0"), (1.05, "∞")):

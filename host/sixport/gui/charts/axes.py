@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-_VSWR_MARKS = (1, np.inf, 2, 3, 1.5, 5, 10, 1.2, 1.1, 1.3, 2.5, 1.05, 1.02, 1.04)  # in order of preference
+from sixport.plots.geometry import vswr_marks
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -18,15 +18,11 @@ class VswrAxis(_Axis):
     """Its data is |Γ| and its marks are VSWR, as on a meter's scale, so that infinity has a place."""
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-        places: list[float] = []
-        for vswr in _VSWR_MARKS:
-            place = 1 - 2 / (vswr + 1)
-            if low <= place <= high and all(abs(place - p) * pixels > 22 * (high - low) for p in places):
-                places.append(place)
-        return [(1.0, places)]
+        return [(1.0, list(vswr_marks(low, high, 22 * (high - low) / max(pixels, 1))))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return ["∞" if place >= 1 else f"{(1 + place) / (1 - place):.3g}" for place in values]
+        names = vswr_marks(0, 1, 0)
+        return [names[place] for place in values]
 
 
 class PlainAxis(_Axis):

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from sixport.core.arrays import Complexes, Floats
 from sixport.gui.charts.base import Chart, Curve
 from sixport.gui.theme import Theme
+from sixport.plots.geometry import LABELLED, smith_lines, smith_point
 
-_OHMS = (10, 25, 50, 100, 250)
 _MOST_DISCS = 1200
 TURN = np.exp(2j * np.pi * np.linspace(0, 1, 241))
 
@@ -54,11 +54,8 @@ class Plane(Chart):
         self.centre, self.reach = 0j, 1.13
         self._labelled = labelled
         self._trace: tuple[Floats, Complexes] = (np.zeros(0), np.zeros(0, complex))
-        along = np.tan(np.linspace(0, np.pi / 2, 181)[:-1])
-        impedances = [along + 0j]
-        for value in np.array(_OHMS) / 50:
-            impedances += [value + 1j * along, value - 1j * along, along + 1j * value, along - 1j * value]
-        self._grid, self._rim = _path([(z - 1) / (z + 1) for z in impedances]), _path([TURN])
+        grid = [np.array([-1, 1], complex), *(line for value in LABELLED for line in smith_lines(value))]
+        self._grid, self._rim = _path(grid), _path([TURN])
         self.discs, self.limit = _Discs(), pg.PlotCurveItem(antialias=True)
         for depth, item in enumerate((self.discs, self._grid, self._rim, self.limit)):
             item.setZValue(depth)
@@ -105,13 +102,12 @@ class Plane(Chart):
             font = QFont(self.font())
             font.setPointSizeF(0.85 * font.pointSizeF())
             painter.setFont(font)
-            for ohms in _OHMS:
-                self.label(painter, (ohms - 50) / (ohms + 50), f"{ohms}", self.theme.muted, 11 - 9j)
+            for value in LABELLED:
+                ohms = f"{50 * value:g}"
+                self.label(painter, smith_point(value), ohms, self.theme.muted, 11 - 9j)
                 for sign, mark in ((1, "+j"), (-1, "−j")):
-                    rim = (1j * sign * ohms - 50) / (1j * sign * ohms + 50)
-                    self.label(
-                        painter, rim, f"{mark}{ohms}", self.theme.muted, 20 * rim.real + 12j * rim.imag
-                    )
+                    rim = smith_point(1j * sign * value)
+                    self.label(painter, rim, mark + ohms, self.theme.muted, 20 * rim.real + 12j * rim.imag)
             for end, name in ((-1, "0"), (1, "∞")):
                 self.label(painter, end, name, self.theme.muted, 9 * end)
         super().drawForeground(painter, rect)

@@ -1,0 +1,56 @@
+"""Where a Smith chart's lines and a VSWR scale's marks lie, for the plots and the window alike.
+
+Impedances are normalised, so the chart's centre is 1. Nothing here draws.
+"""
+
+import numpy as np
+
+from sixport.core.arrays import Complexes
+
+LABELLED = (0.2, 0.5, 1.0, 2.0, 5.0)
+"""The resistances and reactances whose lines are named."""
+_VSWR_MARKS = (
+    1,
+    np.inf,
+    2,
+    3,
+    1.5,
+    5,
+    10,
+    1.2,
+    20,
+    4,
+    2.5,
+    1.1,
+    1.3,
+    1.4,
+    1.05,
+    1.15,
+    1.02,
+    1.04,
+    1.01,
+    1.03,
+)
+"""In order of preference."""
+
+
+def smith_point(z: complex) -> complex:
+    return (z - 1) / (z + 1)
+
+
+def smith_lines(value: float, end: float = np.inf) -> list[Complexes]:
+    """Both halves of the circle R = `value`, and the arcs X = ±`value`, while the other part is below `end`."""
+    along = np.tan(np.linspace(0, np.pi / 2, 181)[:-1])
+    other = np.append(along[along < end], min(end, 1e6))
+    lines = (value + 1j * other, value - 1j * other, other + 1j * value, other - 1j * value)
+    return [(z - 1) / (z + 1) for z in lines]
+
+
+def vswr_marks(low: float, high: float, apart: float) -> dict[float, str]:
+    """Round VSWRs by their |Γ|, from `low` to `high` and more than `apart` from each other."""
+    marks: dict[float, str] = {}
+    for vswr in _VSWR_MARKS:
+        place = 1 - 2 / (vswr + 1)
+        if low <= place <= high and all(abs(place - other) > apart for other in marks):
+            marks[place] = "∞" if np.isinf(vswr) else f"{vswr:g}"
+    return marks
