@@ -20,13 +20,14 @@ from sixport.modes.antenna.solve import analyze
 from sixport.modes.cable.result import Cable
 from sixport.modes.cable.solve import solve_cable
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.calibrate.guide import calibrate
 from sixport.modes.power.meter import PowerMeter
 from sixport.modes.power.result import PowerReading
 from sixport.modes.reflection.measuring import measure
 from sixport.modes.saving import save_result
 from sixport.modes.scalar.bridge import Bridge
 from sixport.modes.scalar.folder import read_normalisation
+from sixport.modes.scalar.guide import measure_normalisation
 from sixport.modes.scalar.passband import Passband, passband
 from sixport.modes.scalar.result import ScalarResult
 from sixport.modes.scalar.solve import Normalisation, normalise
@@ -36,6 +37,7 @@ from sixport.modes.slotted.solve import solve_slotted_line
 from sixport.modes.tdr.result import Fault, FaultProfile
 from sixport.modes.tdr.solve import distance_to_fault
 from sixport.modes.twoport.deembed import deembed
+from sixport.modes.twoport.guide import measure_two_port
 from sixport.modes.twoport.result import TwoPort
 from sixport.modes.twoport.solve import solve_two_port
 from sixport.traces.limit_lines import Limit, Verdict, check_limit
@@ -84,6 +86,8 @@ __all__ = [
     "distance_to_fault",
     "extend_port",
     "measure",
+    "measure_normalisation",
+    "measure_two_port",
     "normalise",
     "passband",
     "read_calibration",

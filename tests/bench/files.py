@@ -12,7 +12,7 @@ from sixport.core.sweep import Sweep
 from sixport.files.calibration import read_calibration, render_calibration
 from sixport.files.capture import read_capture, render_capture
 from sixport.files.touchstone import read_touchstone, render_touchstone
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.calibrate.guide import calibrate
 from sixport.modes.reflection.files import render_result_csv
 from tests.modes.bench import FastInstrument
 

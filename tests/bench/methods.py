@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from sixport.core.sweep import Sweep
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.calibrate.guide import calibrate
 from sixport.modes.reflection.measuring import measure
 from sixport.modes.tdr.solve import distance_to_fault
 from sixport.modes.twoport.guide import measure_two_port

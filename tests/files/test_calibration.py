@@ -14,7 +14,7 @@ from sixport.core.errors import SixportError
 from sixport.core.sweep import Sweep
 from sixport.files.archive import read_archive, render_archive
 from sixport.files.calibration import read_calibration, render_calibration, save_calibration
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.calibrate.guide import calibrate
 from tests.files.samples import CAPTURE, saved
 from tests.files.test_touchstone import LeavesAMark
 from tests.modes.bench import FastInstrument

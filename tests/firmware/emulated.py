@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sixport.guide.steps import unknown_steps
+from sixport.modes.calibrate.steps import unknown_steps
 from sixport_fw import wire
 from tests.emulator.bench import PATIENCE_S
 

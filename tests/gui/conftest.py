@@ -72,7 +72,7 @@ def stored_calibration(tmp_path_factory):
     from sixport.core.sweep import Sweep
     from sixport.files.calibration import save_calibration
     from sixport.instrument import connect
-    from sixport.modes.calibrate.scripted import calibrate
+    from sixport.modes.calibrate.guide import calibrate
 
     path = tmp_path_factory.mktemp("calibration") / "bench.cal"
     with connect("sim") as instrument:

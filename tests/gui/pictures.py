@@ -11,7 +11,7 @@ from unittest.mock import patch
 from PySide6.QtWidgets import QApplication
 
 from sixport.gui import app
-from tests.gui.user import User
+from tests.gui.user import User, tab
 
 IMAGES = Path(__file__).parents[2] / "docs" / "img"
 
@@ -25,14 +25,14 @@ def draw(user):
     window, virtual = user.window, user.window.virtual
     user.fresh()
     window.set_theme("dark")
-    user.open_tab(window.circles)
-    user.drag(window.circles.graph, (790, 0.8), (1050, 0.8))
+    user.open_tab(tab(window, "Six-port"))
+    user.drag(tab(window, "Six-port").graph, (790, 0.8), (1050, 0.8))
     user.click(virtual.switches["harmonics"])
     take(user, "gui-circles.png")
 
     window.set_theme("light")
-    user.open_tab(window.match)
-    user.drag(window.match.charts[0], (1050, 5), (990, 5))
+    user.open_tab(tab(window, "Match"))
+    user.drag(tab(window, "Match").charts[0], (1050, 5), (990, 5))
     for name in ("harmonics", "detector_error"):
         user.click(virtual.switches[name])
     user.click(virtual.recalibrate)

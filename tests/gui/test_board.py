@@ -1,6 +1,6 @@
 """Finding a board, losing it, and calibrations that do or do not cover the sweep."""
 
-from tests.gui.user import pin  # isort: skip
+from tests.gui.user import pin, tab  # isort: skip
 
 import threading
 
@@ -30,8 +30,8 @@ def test_a_board_is_found_when_it_is_plugged_in_and_shows_readings_until_calibra
     window = user.window
     assert "on COM3" in window.status.words.text() and not window.virtual.isVisible()
     assert window.calibration.coverage.text() == "Not calibrated" and not window.traces.export.isEnabled()
-    assert "Not calibrated" in window.match.graphs[VSWR].message
-    view = user.open_tab(window.circles)
+    assert "Not calibrated" in tab(window, "Match").graphs[VSWR].message
+    view = user.open_tab(tab(window, "Six-port"))
     assert len(view.graph.curves) == 4 and 0.1 < float(view.readings.cells[0][1].text()) < 3.3
 
 
@@ -81,7 +81,7 @@ def test_unplugging_keeps_the_data_and_plugging_in_resumes(launch, usb, stored_c
     user.wait(lambda: not user.session.online)
     kept, window = user.session.result, user.window
     assert "ttyACM0" in user.notice and "plugged in again" in user.notice
-    assert window.match.graphs[VSWR].curves[0].y == pytest.approx(np.abs(kept.gamma))
+    assert tab(window, "Match").graphs[VSWR].curves[0].y == pytest.approx(np.abs(kept.gamma))
     assert window.traces.export.isEnabled() and not board.is_open
 
     stranger = usb.plug("ttyACM0", Board("sim:seed=5", "other"))
@@ -111,7 +111,7 @@ def test_the_window_answers_while_the_board_is_busy_and_closing_turns_rf_off(lau
     board.on_read = stall
     try:
         user.wait(held.is_set)
-        chart = user.window.match.graphs[VSWR]
+        chart = tab(user.window, "Match").graphs[VSWR]
         user.drag(chart, (pin(chart, "1").x, 0.2), (1100, 0.2))
         assert user.read("1", "Frequency") == "1.1 GHz" and threading.get_ident() not in threads
     finally:
@@ -131,11 +131,11 @@ def test_coverage_is_always_shown_and_nothing_is_extrapolated(launch, stored_cal
     assert coverage.text() == "Covers only 46 of 61 points: it spans 700 MHz to 1.15 GHz"
     result = user.fresh().result
     assert result.frequency_hz[-1] == pytest.approx(1150e6) and "15 points" in result.notes[-1]
-    user.drag(window.match.graphs[VSWR], (790, 0.2), (1250, 0.2))
+    user.drag(tab(window, "Match").graphs[VSWR], (790, 0.2), (1250, 0.2))
     assert (user.read("1", "VSWR"), user.read("1", "Flags")) == ("", "not calibrated")
     user.pick(window.sweep.band, "ISM 2450")
     assert coverage.property("tone") == "bad" and user.fresh().result is None
-    assert not window.match.smith.curves
+    assert not tab(window, "Match").smith.curves
     user.pick(window.sweep.band, "As calibrated")
     assert coverage.text() == "Covers the sweep" and user.fresh().result.gamma.size == 46
 

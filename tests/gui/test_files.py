@@ -1,10 +1,9 @@
 """Stored traces, overlays, export and settings."""
 
-from tests.gui.user import pin  # isort: skip
+from tests.gui.user import pin, tab  # isort: skip
 
 import csv
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +14,13 @@ from PySide6.QtTest import QTest
 
 from sixport.files.touchstone import read_touchstone
 from sixport.gui.charts.quantities import RETURN_LOSS, VSWR
-from sixport.gui.settings import Settings, read_settings
+from sixport.gui.settings import Settings, read_settings, write_settings
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "v1" / "gui.json"
 
 
 def test_a_stored_trace_stays_while_the_live_one_moves(user):
-    traces, chart = user.window.traces, user.window.match.graphs[VSWR]
+    traces, chart = user.window.traces, tab(user.window, "Match").graphs[VSWR]
     user.stop()
     before = user.session.result
     user.click(traces.store)
@@ -32,7 +31,7 @@ def test_a_stored_trace_stays_while_the_live_one_moves(user):
     assert stored.y == pytest.approx(np.abs(before.gamma)) and live.y == pytest.approx(1 / 3, abs=0.01)
     assert stored.colour != live.colour and traces.list.item(0).text() == "antenna, simulated"
     user.click_row(traces.list, 0, x=9)
-    assert len(chart.curves) == len(user.window.match.smith.curves) == 1
+    assert len(chart.curves) == len(tab(user.window, "Match").smith.curves) == 1
     for _ in range(10):
         user.click(traces.store)
     assert traces.list.count() == 10 and "remove one" in user.notice
@@ -50,7 +49,7 @@ def test_an_overlay_is_referred_to_50_ohms_and_can_be_read_with_no_instrument(la
         answer_dialogs(name)
         user.click(user.window.traces.open)
     assert "bad.s1p, line 2" in user.notice
-    (curve,) = user.window.match.graphs[VSWR].curves
+    (curve,) = tab(user.window, "Match").graphs[VSWR].curves
     assert curve.y == pytest.approx([0.2, 0, 0.2], abs=1e-9)
     assert (user.read("Best", "Frequency"), user.read("1", "VSWR")) == ("900 MHz", "1.500")
     user.stop()
@@ -92,12 +91,15 @@ def test_settings_survive_a_restart(launch):
     user.type(window.sweep.points, 23)
     user.type(window.sweep.average, 2)
     user.fresh()
-    user.drag(window.match.graphs[RETURN_LOSS], (440, 5), (425, 5))
+    user.drag(tab(window, "Match").graphs[RETURN_LOSS], (440, 5), (425, 5))
     user.click(window.markers.delta)
     user.type(window.limit.field, "14 dB")
     window.themes.actions()[2].trigger()
-    user.open_tab(window.impedance)
-    hertz, places = user.session.frequency_hz, [pin(window.impedance.smith, n).name for n in "1Δ"]
+    user.open_tab(tab(window, "Impedance and phase"))
+    hertz, places = (
+        user.session.frequency_hz,
+        [pin(tab(window, "Impedance and phase").smith, n).name for n in "1Δ"],
+    )
     marked = [user.read(name, "Frequency") for name in places]
 
     user = launch()
@@ -105,14 +107,16 @@ def test_settings_survive_a_restart(launch):
     assert user.fresh().capture.frequency_hz == pytest.approx(hertz)
     assert [user.read(name, "Frequency") for name in places] == marked
     assert window.sweep.band.currentText().startswith("70 cm") and window.sweep.average.value() == 2
-    assert window.limit.field.text() == "14 dB" and window.view is window.impedance
+    assert window.limit.field.text() == "14 dB" and window.view is tab(window, "Impedance and phase")
     assert window.palette().window().color().lightness() < 128
 
 
-def test_settings_of_version_1_are_read():
+def test_settings_of_version_1_are_read_and_written_back(tmp_path):
     settings = read_settings(FIXTURE)
     assert (settings.port, settings.stop_hz, settings.markers_hz) == ("COM3", 4.4e9, [433.92e6, 2.45e9])
-    assert {"version": 1, **asdict(settings)} == json.loads(FIXTURE.read_text(encoding="utf-8"))
+    write_settings(settings, tmp_path / "gui.json")
+    assert json.loads((tmp_path / "gui.json").read_bytes()) == json.loads(FIXTURE.read_bytes())
+    assert settings.mode == "scalar"
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """The sweep's controls, the charts and the markers."""
 
-from tests.gui.user import LEFT, RIGHT, pin  # isort: skip
+from tests.gui.user import LEFT, RIGHT, pin, tab  # isort: skip
 
 import re
 from dataclasses import replace
@@ -28,14 +28,14 @@ def test_the_virtual_instrument_shows_its_antenna_on_every_chart_with_no_prepara
     truth, hertz = frame.truth, frame.capture.frequency_hz
     assert not frame.result.flags.any() and "Covers the sweep" in window.calibration.coverage.text()
     assert "simulated" in window.status.words.text()
-    smith = window.match.smith.curves[-1]
+    smith = tab(window, "Match").smith.curves[-1]
     assert smith.x + 1j * smith.y == pytest.approx(truth, abs=0.01)
-    assert len(window.match.smith.discs.rectangles) == 46
-    loss = window.match.graphs[RETURN_LOSS]
+    assert len(tab(window, "Match").smith.discs.rectangles) == 46
+    loss = tab(window, "Match").graphs[RETURN_LOSS]
     assert loss.curves[0].y == pytest.approx(-20 * np.log10(np.abs(truth)), abs=0.5)
     assert np.all((loss.bands[0].low < loss.curves[0].y) & (loss.curves[0].y < loss.bands[0].high))
-    assert window.match.graphs[VSWR].curves[0].y == pytest.approx(np.abs(truth), abs=0.01)
-    graphs = user.open_tab(window.impedance).graphs
+    assert tab(window, "Match").graphs[VSWR].curves[0].y == pytest.approx(np.abs(truth), abs=0.01)
+    graphs = user.open_tab(tab(window, "Impedance and phase")).graphs
     resistance, reactance = graphs[IMPEDANCE].curves
     assert resistance.y + 1j * reactance.y == pytest.approx(50 * (1 + truth) / (1 - truth), rel=0.05)
     assert np.nanmax(np.abs(np.angle(np.exp(1j * np.radians(graphs[PHASE].curves[0].y)) / truth))) < 0.06
@@ -73,10 +73,10 @@ def test_a_band_preset_sets_the_sweep_and_the_limit_judges_that_band(user):
     user.stop()
     user.type(window.limit.field, "1,05")
     assert window.limit.verdict.text().startswith("FAIL VSWR ≤ 1.05 from 2.4 GHz to 2.5 GHz")
-    assert window.match.graphs[RETURN_LOSS].limit.yData == pytest.approx(32.256, abs=1e-3)
-    assert window.match.smith.limit.xData.max() == pytest.approx(0.05 / 2.05)
+    assert tab(window, "Match").graphs[RETURN_LOSS].limit.yData == pytest.approx(32.256, abs=1e-3)
+    assert tab(window, "Match").smith.limit.xData.max() == pytest.approx(0.05 / 2.05)
     user.type(window.limit.field, "")
-    assert not window.match.graphs[VSWR].limit.isVisible() and not window.limit.verdict.text()
+    assert not tab(window, "Match").graphs[VSWR].limit.isVisible() and not window.limit.verdict.text()
 
 
 def test_with_no_band_the_limit_gives_the_bandwidth(user):
@@ -141,7 +141,7 @@ def test_a_sweep_that_the_board_refuses_stops_with_its_reason(user):
 
 def test_a_marker_dragged_on_one_chart_moves_on_all(user):
     user.stop()
-    view, gamma = user.window.match, user.session.result.gamma
+    view, gamma = tab(user.window, "Match"), user.session.result.gamma
     loss, vswr = view.graphs.values()
     user.drag(loss, (pin(loss, "1").x, 5), (1000, 5))
     assert pin(vswr, "1").x == pytest.approx(1000) and user.read("1", "Frequency") == "1 GHz"
@@ -156,7 +156,7 @@ def test_a_marker_dragged_on_one_chart_moves_on_all(user):
     user.click(user.window.markers.add)
     user.drag(vswr, (pin(vswr, "2").x, 0.3), (1300, 0.3))
     user.drag(vswr, (801, 0.3), (750, 0.3))  # takes hold of 1, although 2 is the active one
-    phase = user.open_tab(user.window.impedance).graphs[PHASE]
+    phase = user.open_tab(tab(user.window, "Impedance and phase")).graphs[PHASE]
     assert [pin(phase, name).x for name in "12"] == pytest.approx([750, 1150])
     user.click(user.window.markers.remove)
     assert [pin.x for pin in phase.pins[1:]] == pytest.approx([1150])
@@ -177,7 +177,7 @@ def test_a_marker_takes_a_typed_frequency_and_shows_only_supported_digits(user):
 
 def test_the_delta_marker_reads_against_marker_1(user):
     user.stop()
-    loss, result = user.window.match.graphs[RETURN_LOSS], user.session.result
+    loss, result = tab(user.window, "Match").graphs[RETURN_LOSS], user.session.result
     user.drag(loss, (pin(loss, "1").x, 5), (800, 5))
     user.click(user.window.markers.delta)
     user.drag(loss, (pin(loss, "Δ").x, 5), (760, 5))
@@ -191,13 +191,13 @@ def test_the_best_match_marker_follows_a_trimmed_antenna(user):
     for load in ("whip-85,5", "whip-70"):
         user.type(user.window.virtual.load, load)
         frame = user.fresh()
-        places.append(pin(user.window.match.graphs[VSWR], "Best").x)
+        places.append(pin(tab(user.window, "Match").graphs[VSWR], "Best").x)
         assert places[-1] == pytest.approx(
             frame.capture.frequency_hz[np.abs(frame.truth).argmin()] / 1e6, abs=11
         )
     assert places[1] > places[0] + 100
     user.click(user.window.markers.best)
-    assert [p.name for p in user.window.match.smith.pins] == ["1"]
+    assert [p.name for p in tab(user.window, "Match").smith.pins] == ["1"]
     user.type(user.window.virtual.load, "rhombic")
     assert "no device called 'rhombic'" in user.notice and user.session.load == "whip-70"
 
@@ -213,7 +213,7 @@ def test_flagged_active_and_missing_points_are_marked_and_spoil_nothing(user):
         session.frame, result=replace(result, gamma=gamma, flags=flags, covariance=covariance)
     )
     session.data_changed.emit()
-    vswr = user.window.match.graphs[VSWR]
+    vswr = tab(user.window, "Match").graphs[VSWR]
     assert colour_at(vswr, 1100, 0.5).red() > 150 > colour_at(vswr, 1100, 0.5).blue()
     assert 880 < pin(vswr, "Best").x < 950
     user.drag(vswr, (pin(vswr, "1").x, 0.2), (730, 0.2))
@@ -229,12 +229,12 @@ def test_flagged_active_and_missing_points_are_marked_and_spoil_nothing(user):
 def test_one_point_can_be_swept_and_drawn(user):
     user.type(user.window.sweep.points, 1)
     assert user.fresh().result.gamma == pytest.approx(user.session.frame.truth, abs=0.02)
-    user.open_tab(user.window.circles)
-    assert "too few" in user.open_tab(user.window.faults).graph.message
+    user.open_tab(tab(user.window, "Six-port"))
+    assert "too few" in user.open_tab(tab(user.window, "Distance to fault")).graph.message
 
 
 def test_the_wheel_zooms_and_the_right_button_undoes_it(user):
-    chart = user.window.match.graphs[RETURN_LOSS]
+    chart = tab(user.window, "Match").graphs[RETURN_LOSS]
     whole, middle = np.ptp(chart.box.viewRange()[1]), chart.pixel_of(900, 10)
     none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
     turn = QWheelEvent(middle, chart.viewport().mapToGlobal(middle), QPoint(), QPoint(0, 480), *none, False)
@@ -249,7 +249,7 @@ def test_distance_to_fault_finds_the_crushed_cable(launch):
     user = launch("sim:dut=faulty-cable", start_hz=400e6, stop_hz=2400e6, points=101)
     user.fresh()
     user.stop()
-    view = user.open_tab(user.window.faults)
+    view = user.open_tab(tab(user.window, "Distance to fault"))
     assert [p.x for p in view.graph.pins if p.y > 0.03] == pytest.approx([0.7, 2.0], abs=0.02)
     assert "Ambiguous" in view.warnings.text() and "Range 5.21 m" in view.reach.text()
     user.type(view.length, "2,5")

@@ -1,6 +1,6 @@
 """The six-port view and the virtual instrument's switches."""
 
-from tests.gui.user import pin  # isort: skip
+from tests.gui.user import pin, tab  # isort: skip
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ def flip(user, *names):
 
 
 def test_with_perfect_parts_three_circles_about_the_q_points_meet_at_the_load(user):
-    view = user.open_tab(user.window.circles)
+    view = user.open_tab(tab(user.window, "Six-port"))
     user.pick(user.window.virtual.load, "gamma")
     frame = flip(user, "noise")
     load = 0.5 * np.exp(0.25j * np.pi)
@@ -36,7 +36,7 @@ def test_with_perfect_parts_three_circles_about_the_q_points_meet_at_the_load(us
 
 
 def test_each_switch_parts_the_circles_and_calibrating_again_mends_detector_error(user):
-    view = user.open_tab(user.window.circles)
+    view = user.open_tab(tab(user.window, "Six-port"))
     assert len({user.fresh() and view.meeting.miss for _ in range(3)}) == 3
     flip(user, "noise")
     assert view.meeting.miss < 0.0003
@@ -57,6 +57,6 @@ def test_each_switch_parts_the_circles_and_calibrating_again_mends_detector_erro
 def test_four_probes_give_four_circles(launch):
     user = launch("sim:junction=four-probe,dut=vswr-2", markers_hz=[1e9])
     user.fresh()
-    view = user.open_tab(user.window.circles)
+    view = user.open_tab(tab(user.window, "Six-port"))
     assert list(view.plane.q_points.values()) == pytest.approx([1j, 1, -1j, -1], abs=0.08)
     assert len(view.close_up.curves) == 4 and view.meeting.miss < 0.01

@@ -1,6 +1,6 @@
 """Calibrating in the window, as a six-port and as a scalar analyzer."""
 
-from tests.gui.user import pin  # isort: skip
+from tests.gui.user import pin, tab  # isort: skip
 
 import csv
 from pathlib import Path
@@ -124,9 +124,9 @@ def test_the_virtual_bridge_shows_return_loss_and_insertion_loss_and_no_phase(la
     user.pick(window.instrument.port, "Virtual bridge")
     frame = user.fresh()
     user.stop()
-    assert window.view is window.scalar and not window.tabs.isTabVisible(0)
+    assert window.view is tab(window, "Scalar") and not window.tabs.isTabVisible(0)
     s = np.abs(user.session.virtual.true_s(frame.capture.frequency_hz))
-    through, back = (window.scalar.graphs[quantity] for quantity in (INSERTION_LOSS, RETURN_LOSS))
+    through, back = (tab(window, "Scalar").graphs[quantity] for quantity in (INSERTION_LOSS, RETURN_LOSS))
     seen = s[:, 1, 0] > 0.01
     assert through.curves[0].y[seen] == pytest.approx(-20 * np.log10(s[seen, 1, 0]), abs=1)
     assert 10 ** (-back.curves[0].y / 20) == pytest.approx(s[:, 0, 0], abs=0.1) and back.bands
@@ -139,13 +139,13 @@ def test_the_virtual_bridge_shows_return_loss_and_insertion_loss_and_no_phase(la
     with open("filter.csv", encoding="utf-8") as file:
         columns = next(csv.reader(line for line in file if not line.startswith("#")))
     assert "insertion_loss_db" in columns and "re" not in columns
-    assert not user.session.settings.scalar  # a real board's mode is its own
+    assert user.session.settings.mode == "six-port"  # a real board's mode is its own
     user.pick(window.calibration.mode, "Six-port")
     user.click(window.sweep.run)
-    user.wait(lambda: window.view is window.match and window.match.smith.curves)
+    user.wait(lambda: window.view is tab(window, "Match") and tab(window, "Match").smith.curves)
 
 
-def test_a_real_bridge_is_normalised_in_the_wizard_and_recalled(launch, usb):
+def test_a_real_bridge_is_normalised_in_the_wizard_after_a_pause_and_recalled(launch, usb):
     board = usb.plug("COM3", Board("sim:junction=bridge"))
     user = launch(None, **FEW)
     user.fresh()
@@ -158,11 +158,16 @@ def test_a_real_bridge_is_normalised_in_the_wizard_and_recalled(launch, usb):
     user.pick(answers["Reflected wave on detector"], "2")
     user.type(answers["Attenuator (dB), if any"], "10,0")
     user.wait(lambda: wizard.pages.currentIndex() == STEPS)
-    measure(user, wizard, board, "open", "short", "thru", "pad-10")
+    measure(user, wizard, board, "open", "short")
+    user.click(wizard.close_button)
+    wizard = open_wizard(user)
+    press(user, wizard, wizard.start)
+    assert ticks(wizard) == 2 and not wizard.add_load.isVisible()
+    measure(user, wizard, board, "thru", "pad-10")
     press(user, wizard, wizard.finish)
     assert "Normalisation" in wizard.report.text.toPlainText()
     user.click(wizard.close_button)
     board.bench.connect("pad-30")
     user = launch(None)
     assert user.fresh().result.insertion_loss_db == pytest.approx(30, abs=1.1)
-    assert user.window.view is user.window.scalar
+    assert user.window.view is tab(user.window, "Scalar")

@@ -108,3 +108,7 @@ class User:
 
 def pin(chart, name):
     return next(pin for pin in chart.pins if pin.name == name)
+
+
+def tab(window, name):
+    return next(view for view in window.views if view.name == name)

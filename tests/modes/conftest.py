@@ -3,13 +3,13 @@ import shutil
 import pytest
 
 from sixport.files.calibration import save_calibration
-from sixport.modes.calibrate.guide import Guide
+from sixport.modes.calibrate.guide import CalibrationGuide
 from tests.modes.bench import SWEEP, FastInstrument
 
 
 @pytest.fixture(scope="session")
 def _finished(tmp_path_factory):
-    guide = Guide(FastInstrument(), SWEEP, tmp_path_factory.mktemp("guide") / "captures")
+    guide = CalibrationGuide(FastInstrument(), SWEEP, tmp_path_factory.mktemp("guide") / "captures")
     while guide.next_step:
         guide.take()
     return guide.folder, guide.finish()

@@ -1,24 +1,27 @@
 """`sixport calibrate`: checking its options, and choosing where the captures come from."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from sixport.calibration import Calibration, MirrorError, MirrorHint
-from sixport.cli.console import progress_bar, warn
+from sixport.cli.console import progress_bar
 from sixport.cli.guided import talk_through
+from sixport.cli.reporting import conclude
 from sixport.cli.results import check_not_input
-from sixport.core.errors import SixportError, about
+from sixport.core.errors import Question, SixportError, about
 from sixport.core.sweep import Sweep
 from sixport.core.units import format_frequency, parse_frequency
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB
 from sixport.files.atomic import check_writable, write_files
 from sixport.files.calibration import read_calibration, render_calibration
+from sixport.guide.store import captures_beside
 from sixport.instrument import connect
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder, refit
-from sixport.modes.calibrate.guide import Guide
+from sixport.modes.calibrate.guide import CalibrationGuide
 from sixport.modes.calibrate.report import calibration_report
 from sixport.modes.reflection.measuring import sweep_within
 
@@ -107,17 +110,18 @@ def run(request: Request) -> None:
     base = read_calibration(request.base) if request.base else None
     sweep, mirror = _sweep(request, base), request.mirror
     with connect(request.port, timeout=request.timeout) as instrument:
-        guide = Guide(
+        guide = CalibrationGuide(
             instrument,
             sweep,
-            target.with_name(f"{target.name}.captures"),
+            captures_beside(target),
             kit=request.kit,
             detector=request.detector,
             slope_v_per_db=request.slope_v_per_db,
             loads=6 if request.loads is None else request.loads,
+            mirror=mirror,
             base=base,
         )
-        talk_through(guide, mirror, lambda calibration: _conclude(calibration, target, plots))
+        talk_through(guide, lambda fitted: _conclude(fitted, target, plots), partial(_ask_mirror, guide))
 
 
 def _sweep(request: Request, base: Calibration | None) -> Sweep:
@@ -157,7 +161,23 @@ def _from_saved(request: Request, source: Path) -> Calibration:
         ) from question
 
 
-def _conclude(calibration: Calibration, target: Path, plots: tuple[Path, ...]) -> None:
+def _ask_mirror(guide: CalibrationGuide, question: Question) -> bool:
+    if not isinstance(question, MirrorError) or guide.has_answered(question):
+        return False
+    click.echo(
+        "This sweep cannot tell Γ from its mirror image, but one fact will. A cable shorter than a quarter "
+        "wave is capacitive when open and inductive when shorted; each further quarter wave swaps the two."
+    )
+    answer = click.prompt(
+        f"What is {question.name} at {format_frequency(question.frequency_hz)}?",
+        type=click.Choice(("inductive", "capacitive"), case_sensitive=False),
+    )
+    guide.answer(question, inductive=answer == "inductive")
+    return True
+
+
+def _conclude(calibration: Calibration, target: Path, plots: tuple[Path, ...]) -> bool:
+    """Save it and report on it. Returns whether it has warnings."""
     contents = {target: render_calibration(calibration)}
     if plots:
         from sixport.modes.calibrate.plot import calibration_figure
@@ -166,6 +186,5 @@ def _conclude(calibration: Calibration, target: Path, plots: tuple[Path, ...]) -
         contents |= {plot: render(calibration_figure(calibration), plot.suffix) for plot in plots}
     report = calibration_report(calibration)
     write_files(contents)
-    click.echo(report)
-    warn(calibration.warnings)
-    click.echo(f"Wrote {', '.join(map(str, contents))}")
+    conclude(report, tuple(contents), calibration.warnings)
+    return bool(calibration.warnings)

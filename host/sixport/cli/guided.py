@@ -3,42 +3,50 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from typing import Any
 
 import click
 
-from sixport.calibration import Calibration, MirrorError, MirrorHint
 from sixport.cli.console import progress_bar, warn
-from sixport.core.errors import SixportError
-from sixport.core.units import format_frequency
+from sixport.core.errors import Question, SixportError
+from sixport.guide.procedure import FitFailed, Guide, Outcome, WrongConnection
 from sixport.guide.steps import Step
-from sixport.modes.calibrate.guide import Guide, WrongConnection
 
 _DONE = "done"
 
 
-def talk_through(guide: Guide, mirror: list[MirrorHint], conclude: Callable[[Calibration], None]) -> None:
-    """Take every connection and fit them. `conclude` saves each fit; only then are the captures deleted."""
+def talk_through(
+    guide: Guide[Outcome],
+    conclude: Callable[[Outcome], bool | None] = lambda outcome: None,
+    ask: Callable[[Question], bool] = lambda question: False,
+) -> Outcome:
+    """Take every connection and fit them.
+
+    `conclude` saves each fit, and returns True if it is worth mending. Only then are the captures deleted.
+    `ask` gets the guide the answer to a question, and returns whether it did.
+    """
     with _saying_what_is_kept(guide):
         if guide.automatic:
             _take_by_itself(guide)
         else:
             _take_by_hand(guide)
-        while True:
-            calibration = _fit(guide, mirror)
-            conclude(calibration)
-            if guide.automatic or not calibration.warnings or not _mend(guide):
-                break
+        outcome = _fit(guide, ask)
+        while conclude(outcome) and not guide.automatic and _mend(guide):
+            outcome = _fit(guide, ask)
     guide.discard()
+    return outcome
 
 
 @contextmanager
-def _saying_what_is_kept(guide: Guide) -> Iterator[None]:
+def _saying_what_is_kept(guide: Guide[Any]) -> Iterator[None]:
     try:
         yield
+    except FitFailed:
+        raise
     except (click.Abort, KeyboardInterrupt, SixportError) as error:
         if isinstance(error, click.Abort):
             click.echo(err=True)  # ends the prompt's line
-        if guide.done and str(guide.folder) not in str(error):
+        if guide.done:
             raise SixportError(
                 f"{str(error).rstrip('.') or 'Stopped'}. {len(guide.done)} of {len(guide.steps)} connections "
                 f"are kept in {guide.folder}; give the same command to resume"
@@ -51,17 +59,17 @@ def _saying_what_is_kept(guide: Guide) -> Iterator[None]:
         raise
 
 
-def _heading(guide: Guide, step: Step, instruction: str = "") -> str:
+def _heading(guide: Guide[Any], step: Step, instruction: str = "") -> str:
     number = guide.steps.index(step) + 1
     return f"[{number}/{len(guide.steps)}] {step.name}: {instruction or step.instruction}"
 
 
-def _sweep(guide: Guide, step: Step) -> tuple[str, ...]:
+def _sweep(guide: Guide[Any], step: Step) -> tuple[str, ...]:
     with progress_bar("Sweeping") as progress:
         return guide.take(step, progress=progress)
 
 
-def _take_by_itself(guide: Guide) -> None:
+def _take_by_itself(guide: Guide[Any]) -> None:
     click.echo("The virtual instrument makes each connection by itself.")
     if not guide.next_step:  # left by a failed fit, which would only fail again
         guide.discard()
@@ -75,12 +83,12 @@ def _take_by_itself(guide: Guide) -> None:
         said.update(news)
 
 
-def _what_is_kept(guide: Guide) -> str:
+def _what_is_kept(guide: Guide[Any]) -> str:
     saved = datetime.fromtimestamp(guide.folder.stat().st_mtime)
     return f"{guide.folder} holds {', '.join(guide.done)}, last saved {saved:%Y-%m-%d %H:%M}."
 
 
-def _take_by_hand(guide: Guide) -> None:
+def _take_by_hand(guide: Guide[Any]) -> None:
     if guide.done:
         click.echo(_what_is_kept(guide))
         if not click.confirm("Resume from them? If not, they are deleted", default=True):
@@ -91,7 +99,7 @@ def _take_by_hand(guide: Guide) -> None:
         pass
 
 
-def _take(guide: Guide, step: Step, instruction: str = "", *, may_stop: bool = False) -> bool:
+def _take(guide: Guide[Any], step: Step, instruction: str = "", *, may_stop: bool = False) -> bool:
     """Ask for a connection until it is taken to the user's liking. Returns False if they stop instead."""
     instead = "keep the earlier sweep" if step.name in guide.done else "fit without it" * may_stop
     ending = " Then press Enter" + f", or type '{_DONE}' to {instead}" * bool(instead)
@@ -103,7 +111,7 @@ def _take(guide: Guide, step: Step, instruction: str = "", *, may_stop: bool = F
                 return False
             click.echo("This connection is needed for a fit.")
         elif typed in guide.done and typed != step.name:
-            _take(guide, _named(guide, typed))
+            _take(guide, guide.step(typed))
         elif typed and typed != step.name:
             earlier = f", or type one of {', '.join(guide.done)} to take it again" * bool(guide.done)
             click.echo(f"{typed!r} is no earlier connection. Press Enter alone to sweep{earlier}.")
@@ -111,31 +119,25 @@ def _take(guide: Guide, step: Step, instruction: str = "", *, may_stop: bool = F
             return True
 
 
-def _kept(guide: Guide, step: Step) -> bool:
+def _kept(guide: Guide[Any], step: Step) -> bool:
     try:
         warnings = _sweep(guide, step)
     except WrongConnection as error:
-        click.echo(f"Not kept: {error}. If the other one was wrong, type its name.")
+        click.echo(f"Not kept: {error}." + " If an earlier one was wrong, type its name." * bool(guide.done))
         return False
     warn(warnings)
     return not warnings or not click.confirm(f"Measure {step.name} again?")
 
 
-def _named(guide: Guide, name: str) -> Step:
-    return next(step for step in guide.steps if step.name == name)
-
-
-def _fit(guide: Guide, mirror: list[MirrorHint]) -> Calibration:
+def _fit(guide: Guide[Outcome], ask: Callable[[Question], bool]) -> Outcome:
     while True:
         try:
             with progress_bar("Fitting") as progress:
-                return guide.finish(mirror=mirror, progress=progress)
-        except MirrorError as question:
-            asked = [(hint.name, hint.frequency_hz) for hint in mirror]
-            if guide.automatic or (question.name, question.frequency_hz) in asked:
+                return guide.finish(progress=progress)
+        except Question as question:
+            if guide.automatic or not ask(question):
                 raise
-            mirror.append(_ask_mirror(question))
-        except SixportError as error:
+        except FitFailed as error:
             if guide.automatic:
                 raise
             click.echo(f"The fit failed: {error}")
@@ -143,19 +145,7 @@ def _fit(guide: Guide, mirror: list[MirrorHint]) -> Calibration:
                 raise
 
 
-def _ask_mirror(question: MirrorError) -> MirrorHint:
-    click.echo(
-        "This sweep cannot tell Γ from its mirror image, but one fact will. A cable shorter than a quarter "
-        "wave is capacitive when open and inductive when shorted; each further quarter wave swaps the two."
-    )
-    answer = click.prompt(
-        f"What is {question.name} at {format_frequency(question.frequency_hz)}?",
-        type=click.Choice(("inductive", "capacitive"), case_sensitive=False),
-    )
-    return MirrorHint(question.name, answer == "inductive", question.frequency_hz)
-
-
-def _mend(guide: Guide) -> bool:
+def _mend(guide: Guide[Any]) -> bool:
     """Offer to take connections again or to add loads. Returns whether there is anything new to fit."""
     mended = False
     while True:
@@ -170,10 +160,8 @@ def _mend(guide: Guide) -> bool:
         if answer == _DONE:
             return mended
         if answer == "add":
-            step = guide.next_step or guide.add_load()
-            _take(
-                guide, step, "" if step.known else "Connect the load that was advised above, or any new one."
-            )
+            step = guide.next_step or guide.add_step()
+            _take(guide, step, "Connect the load that was advised above, or any new one." * step.optional)
         else:
-            _take(guide, _named(guide, answer))
+            _take(guide, guide.step(answer))
         mended = True

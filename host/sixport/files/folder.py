@@ -22,3 +22,12 @@ def files_by_name(folder: StrPath, ending: str) -> dict[str, Path]:
             if other != path:
                 raise SixportError(f"{folder}: {other.name} and {path.name} name the same thing; remove one")
     return found
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SixportError(
+            f"{folder}: cannot make this folder ({error.strerror}); choose another place"
+        ) from error

@@ -1,18 +1,27 @@
 """The calibration in use, and getting the next one on the worker's thread."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
-from sixport.files.calibration import read_calibration
-from sixport.gui.live.frames import Correction
-from sixport.gui.live.practice import Faults, quick_calibration
+from sixport.gui.live.modes import MODES, mode_for
+from sixport.gui.live.modes.base import Correction
+from sixport.gui.live.practice import Faults
 from sixport.gui.worker import Job, Worker
-from sixport.modes.scalar.folder import read_normalisation
 from sixport.virtual import VirtualInstrument
+
+
+def quick_calibration(
+    virtual: VirtualInstrument, frequency_hz: Floats, faults: Faults, progress: Progress
+) -> Correction:
+    """Of the virtual instrument, as it would be with `faults`."""
+    replace(faults, noise=True).apply(virtual)
+    correction: Correction = mode_for(virtual).calibrate_virtual(virtual, frequency_hz, progress)
+    return correction
 
 
 class Calibrator:
@@ -36,7 +45,8 @@ class Calibrator:
 
     def read(self, path: Path, then: Callable[[Correction], None]) -> None:
         """A calibration file, or a scalar normalisation's folder. If it is unreadable the old one stays."""
-        self._start(lambda _: read_normalisation(path) if path.is_dir() else read_calibration(path), then)
+        mode = next(mode for mode in MODES if mode.in_folder == path.is_dir())
+        self._start(lambda _: mode.read(path), then)
 
     def make(self, virtual: VirtualInstrument, frequency_hz: Floats, faults: Faults) -> None:
         self.correction, self.path, self.automatic = None, None, faults

@@ -7,9 +7,8 @@ from PySide6.QtCore import QBuffer
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from sixport.core.errors import SixportError
-from sixport.core.reflection import Reflection
 from sixport.files.atomic import write_files
-from sixport.gui.live.traces import SCALAR_FORMATS, VECTOR_FORMATS, export
+from sixport.gui.live.traces import export, formats_for
 from sixport.gui.session import Session
 
 
@@ -21,8 +20,7 @@ def export_trace(parent: QWidget, session: Session) -> None:
     def write(path: Path) -> None:
         export(result, path, session.traces.shown, session.limit)
 
-    formats = VECTOR_FORMATS if isinstance(result, Reflection) else SCALAR_FORMATS
-    _save(parent, session, "Export the live trace", formats, write)
+    _save(parent, session, "Export the live trace", formats_for(result), write)
 
 
 def save_picture(window: QWidget, session: Session) -> None:

@@ -3,21 +3,22 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from sixport.calibration import Calibration
 from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep
 from sixport.gui.calibrator import Calibrator
-from sixport.gui.live import practice
 from sixport.gui.live.bands import band_hz, sweep_for
 from sixport.gui.live.coverage import coverage
-from sixport.gui.live.frames import Correction, Frame, Plan, plan_sweep
+from sixport.gui.live.frames import Frame, Plan, plan_sweep
 from sixport.gui.live.lifeline import Lifeline
+from sixport.gui.live.modes import mode_for, mode_named, mode_of
+from sixport.gui.live.modes.base import Correction, Mode
 from sixport.gui.live.points import Result
 from sixport.gui.live.practice import PERFECT_PARTS, Faults
 from sixport.gui.live.traces import Traces
@@ -27,7 +28,6 @@ from sixport.gui.settings import MOST_POINTS, Settings
 from sixport.gui.worker import Job, Worker
 from sixport.instrument import Instrument
 from sixport.instrument.ports import is_virtual
-from sixport.modes.reflection.measuring import other_instrument
 from sixport.traces.limit_lines import Limit, parse_limit
 from sixport.virtual import VirtualInstrument
 from sixport.virtual.loads import as_network
@@ -89,11 +89,11 @@ class Session(QObject):
         return self.markers.placed(self.frequency_hz, self.marked)
 
     @property
-    def scalar(self) -> bool:
+    def mode(self) -> Mode[Any]:
         """The settings hold a real board's mode, which trying the virtual instrument does not change."""
         if (correction := self.calibrator.correction) is not None:
-            return not isinstance(correction, Calibration)
-        return self.virtual.junction == "bridge" if self.virtual else self.settings.scalar
+            return mode_of(correction)
+        return mode_for(self.virtual) if self.virtual else mode_named(self.settings.mode)
 
     @property
     def coverage(self) -> tuple[str, str]:
@@ -101,11 +101,7 @@ class Session(QObject):
         if self.calibrator.busy:
             return "plain", "Calibrating…" if self.calibrator.automatic else "Reading the calibration…"
         tone, words = coverage(correction, self._planned().sweep.frequency_hz)
-        if (
-            self.frame
-            and isinstance(correction, Calibration)
-            and other_instrument(correction, self.frame.capture)
-        ):
+        if self.frame and correction is not None and self.mode.is_foreign(correction, self.frame.capture):
             return "bad", f"{words}, but was made on another instrument"
         return tone, words
 
@@ -258,12 +254,12 @@ class Session(QObject):
 
     # Calibration
 
-    def set_scalar(self, scalar: bool) -> None:
+    def set_mode(self, mode: Mode[Any]) -> None:
         """The virtual instrument has a junction for each mode."""
         if self.virtual:
-            self.connect_to(practice.BRIDGE if scalar else practice.SIX_PORT)
+            self.connect_to(mode.virtual_port)
         else:
-            self.settings.scalar = scalar
+            self.settings.mode = mode.key
             self._choose_calibration()
 
     def open_calibration(self, path: Path, *, recalled: bool = False) -> None:
@@ -276,7 +272,7 @@ class Session(QObject):
         """
         self.calibrator.use(correction, path)
         if not self.virtual:
-            self.settings.scalar = self.scalar
+            self.settings.mode = self.mode.key
         self.settings.calibrations[self._slot] = str(path.resolve())
         self.set_virtual(self.load, Faults())
         covered = correction.covers(self._planned().sweep.frequency_hz)
@@ -294,7 +290,7 @@ class Session(QObject):
 
     @property
     def _slot(self) -> str:
-        return f"{self._key}, {'scalar' if self.scalar else 'six-port'}"
+        return f"{self._key}, {self.mode.key}"
 
     def _choose_calibration(self) -> None:
         """For another instrument or mode, to which the data on show does not belong."""

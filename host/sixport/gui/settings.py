@@ -29,7 +29,8 @@ class Settings:
     points: int = 201
     average: int = 1
     band: str = "33 cm, ISM 915"
-    scalar: bool = False
+    mode: str = "six-port"
+    """The file holds it as `scalar`, true or false."""
     calibrations: dict[str, str] = field(default_factory=dict)
     """The path last used with each instrument, so that one never gets another's."""
     markers_hz: list[float] = field(default_factory=lambda: [790e6])
@@ -82,6 +83,7 @@ def read_settings(path: Path) -> Settings:
     if not isinstance(stored, dict):
         return settings
     check_version(path, "settings", stored.get("version", VERSION), VERSION)
+    stored["mode"] = "scalar" if stored.get("scalar") is True else None
     for name, default in asdict(settings).items():
         value = stored.get(name)
         right_kind = type(value) is type(default) or (type(value), type(default)) == (int, float)
@@ -97,4 +99,6 @@ def read_settings(path: Path) -> Settings:
 def write_settings(settings: Settings, path: Path) -> None:
     with suppress(OSError):  # then `write_files` says what is wrong
         path.parent.mkdir(parents=True, exist_ok=True)
-    write_files({path: json.dumps({"version": VERSION, **asdict(settings)}, indent=1).encode("ascii")})
+    stored = {"version": VERSION, **asdict(settings)}
+    stored["scalar"] = stored.pop("mode") == "scalar"
+    write_files({path: json.dumps(stored, indent=1).encode("ascii")})

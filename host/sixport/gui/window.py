@@ -18,8 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sixport.gui.charts.quantities import GROUP_DELAY, IMPEDANCE, INSERTION_LOSS, PHASE, RETURN_LOSS, VSWR
-from sixport.gui.live.report import Report, report_on
+from sixport.gui.live.modes import mode_of
+from sixport.gui.live.modes.base import Report
+from sixport.gui.live.modes.reflection import SIX_PORT
+from sixport.gui.live.modes.scalar import SCALAR
 from sixport.gui.panels.calibration import CalibrationPanel
 from sixport.gui.panels.instrument import InstrumentPanel
 from sixport.gui.panels.limit import LimitPanel
@@ -32,10 +34,8 @@ from sixport.gui.saving import save_picture
 from sixport.gui.session import Session
 from sixport.gui.settings import Settings
 from sixport.gui.theme import DARK, LIGHT
+from sixport.gui.views import reflection, scalar
 from sixport.gui.views.base import View
-from sixport.gui.views.circles import CircleView
-from sixport.gui.views.faults import FaultView
-from sixport.gui.views.sweeps import SweepView
 from sixport.gui.wizard.dialog import Wizard
 from sixport.gui.wizard.report import ReportDialog
 from sixport.gui.worker import Job
@@ -55,13 +55,8 @@ class Window(QMainWindow):
         self.limit = LimitPanel(session)
         self.markers = MarkerPanel(session, self.limit)
         self.banner, self.status = Banner(session), StatusBar(session)
-        self.match = SweepView(session, "Match", [RETURN_LOSS, VSWR], smith=True)
-        self.impedance = SweepView(
-            session, "Impedance and phase", [IMPEDANCE, PHASE, GROUP_DELAY], smith=True
-        )
-        self.faults, self.circles = FaultView(session), CircleView(session)
-        self.scalar = SweepView(session, "Scalar", [INSERTION_LOSS, RETURN_LOSS], smith=False)
-        self.views: list[View] = [self.match, self.impedance, self.faults, self.circles, self.scalar]
+        self._views_of = {SIX_PORT.key: reflection.tabs(session), SCALAR.key: scalar.tabs(session)}
+        self.views = [view for views in self._views_of.values() for view in views]
         self.tabs = QTabWidget()
         for view in self.views:
             self.tabs.addTab(view, view.name)
@@ -156,9 +151,8 @@ class Window(QMainWindow):
         self.view.draw_markers(self.session.placed_markers)
 
     def _show_state(self) -> None:
-        scalar = self.session.scalar
-        if self.tabs.isTabVisible(0) == scalar or self.tabs.isTabVisible(len(self.views) - 1) != scalar:
-            usable = [view for view in self.views if (view is self.scalar) == scalar]
+        usable = self._views_of[self.session.mode.key]
+        if [view for number, view in enumerate(self.views) if self.tabs.isTabVisible(number)] != usable:
             current = self.view if self.view in usable else usable[0]
             for number, view in enumerate(self.views):
                 self.tabs.setTabVisible(number, view in usable)
@@ -176,7 +170,9 @@ class Window(QMainWindow):
             ReportDialog(self, report).open()
 
         if (correction := self.session.calibrator.correction) is not None:
-            self.session.worker.submit(Job(lambda _: report_on(correction), show, self.session.tell))
+            self.session.worker.submit(
+                Job(lambda _: mode_of(correction).report(correction), show, self.session.tell)
+            )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -1,62 +1,42 @@
-"""What the guide asks the user to connect, and how the virtual instrument connects it by itself."""
+"""One connection that the user is asked to make, and how the virtual instrument makes it by itself."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from sixport.calibration.loads import suggest_loads
-from sixport.core.arrays import Complexes, Floats
-from sixport.files.kit import Kit
 from sixport.instrument import Instrument
 
 if TYPE_CHECKING:
-    from sixport.virtual.loads import Load
+    from sixport.virtual import VirtualInstrument
 
-_VIRTUAL_CABLE = "cable-30cm"
-"""What the virtual instrument puts before the standards when the reference plane is moved."""
-
-_STANDARDS = {"short": "the short", "open": "the open", "load": "the 50 ohm load"}
+Connect = Callable[["VirtualInstrument"], None]
 
 
 @dataclass(frozen=True)
 class Step:
-    """One connection of a guided calibration."""
-
     name: str
+    """In lower case. It names the capture's file too."""
     instruction: str
-    known: bool
-    """True for a standard, False for a load that nobody has characterised."""
-    _virtual: "Load" = field(repr=False, compare=False)
-
-
-def standard_step(name: str, kit: Kit, place: str = "the test port") -> Step:
-    def gamma(frequency_hz: Floats) -> Complexes:
-        return kit.standard(name, frequency_hz)[0]
-
-    what = _STANDARDS.get(name, f"the kit's {name}")
-    return Step(name, f"Connect {what} to {place}.", True, kit.tabulated(name) or gamma)
-
-
-def unknown_steps(frequency_hz: Floats) -> Iterator[Step]:
-    """Steps without end. The suggestions need not be followed closely, since the fit finds each load."""
-    for number, load in enumerate(suggest_loads(frequency_hz), 1):
-        instruction = f"Connect a new load, such as {load.words}."
-        yield Step(f"unknown-{number}", instruction, False, load.virtual_name)
+    connect: Connect = field(repr=False, compare=False)
+    """What the virtual instrument does in the user's place."""
+    optional: bool = False
+    """Whether any other load would do as well, or none."""
+    stays: bool = False
+    """Whether the virtual instrument leaves it connected, as a device stays while its far end changes."""
 
 
 @contextmanager
-def connected(instrument: Instrument, load: "Load", *, on_cable: bool = False) -> Iterator[None]:
-    """Meanwhile the virtual instrument has `load` on its port. On a real one, that is the user's part."""
+def connected(instrument: Instrument, connect: Connect, *, stays: bool = False) -> Iterator[None]:
+    """The virtual instrument does `connect`, and goes back to its own device afterwards.
+
+    On a real one, that is the user's part.
+    """
     virtual = instrument.virtual
-    if virtual is None:
-        yield
-        return
     try:
-        if on_cable:
-            virtual.connect_two_port(_VIRTUAL_CABLE, load)
-        else:
-            virtual.connect(load)
+        if virtual:
+            connect(virtual)
         yield
     finally:
-        virtual.connect(None)
+        if virtual and not stays:
+            virtual.connect(None)

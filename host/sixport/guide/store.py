@@ -1,4 +1,4 @@
-"""The folder in which a guided calibration keeps each capture, so that it can resume."""
+"""The folder in which a guide keeps each capture, so that it can resume."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,10 +12,15 @@ from sixport.core.grids import same_grid
 from sixport.core.text import span_text
 from sixport.files.atomic import SPARE_FILES, write_files
 from sixport.files.capture import read_capture, render_capture
-from sixport.files.folder import files_by_name
+from sixport.files.folder import files_by_name, make_folder
 from sixport.instrument.session import board_of
 
 _PLACE = "reference plane"
+
+
+def captures_beside(output: Path) -> Path:
+    """Where the captures for `output` are kept, so that the same command finds them again."""
+    return output.with_name(f"{output.name}.captures")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,7 @@ class Store:
     """Holds the captures of one sweep, by one instrument, at one reference plane."""
 
     folder: Path
+    purpose: str
     frequency_hz: Floats
     identity: str
     place: str
@@ -31,17 +37,12 @@ class Store:
         return files_by_name(self.folder, ".csv") if self.folder.exists() else {}
 
     def save(self, name: str, capture: Capture) -> None:
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise SixportError(
-                f"{self.folder}: cannot make this folder ({error.strerror}); choose another place"
-            ) from error
+        make_folder(self.folder)
         marked = replace(capture, metadata=capture.metadata | {_PLACE: self.place})
         write_files({self.files().get(name, self.folder / f"{name}.csv"): render_capture(marked)})
 
     def load(self, path: Path) -> Capture:
-        """Refuses a capture that was left by another calibration."""
+        """Refuses a capture that was left by other work."""
         capture = read_capture(path)
         if not same_grid(capture.frequency_hz, self.frequency_hz):
             difference = f"another sweep ({span_text(capture.frequency_hz)})"
@@ -52,7 +53,7 @@ class Store:
         else:
             return capture
         raise SixportError(
-            f"{path} is from an unfinished calibration with {difference}; "
+            f"{path} is from an unfinished {self.purpose} with {difference}; "
             f"go back to that to resume it, or delete the folder {self.folder} to start afresh"
         )
 

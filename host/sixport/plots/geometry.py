@@ -39,7 +39,7 @@ def smith_point(z: complex) -> complex:
 
 
 def smith_lines(value: float, end: float = np.inf) -> list[Complexes]:
-    """Both halves of the circle R = `value`, and the arcs X = ±`value`, while the other part is below `end`."""
+    """The halves of the circle R = `value` and the arcs X = ±`value`, until the other part is `end`."""
     along = np.tan(np.linspace(0, np.pi / 2, 181)[:-1])
     other = np.append(along[along < end], min(end, 1e6))
     lines = (value + 1j * other, value - 1j * other, other + 1j * value, other - 1j * value)

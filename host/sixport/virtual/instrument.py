@@ -67,6 +67,11 @@ class VirtualInstrument:
         """The nominal slope of log detectors; for other kinds the usual default, which nothing uses."""
         return self._rig.build.detectors.slope_v_per_db or -0.025
 
+    @property
+    def device_name(self) -> str:
+        """Of the port string's device."""
+        return self._rig.default_device.name
+
     # The bench
 
     def connect(self, load: Load | None) -> None:

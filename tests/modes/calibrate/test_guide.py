@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sixport.calibration import MirrorError, MirrorHint
+from sixport.calibration import MirrorError
 from sixport.calibration.loads import suggest_loads
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.sweep import Sweep
 from sixport.files.capture import read_capture
-from sixport.modes.calibrate.guide import Guide, WrongConnection
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.guide.procedure import WrongConnection
+from sixport.modes.calibrate.guide import CalibrationGuide, calibrate
 from tests.modes.bench import (
     GOOD,
     PORT,
@@ -35,7 +35,7 @@ def test_the_virtual_instrument_calibrates_itself(calibration):
 
 def test_each_connection_is_swept_at_every_level_and_saved_at_once(tmp_path):
     instrument = FastInstrument()
-    guide = Guide(instrument, SWEEP, tmp_path / "new")
+    guide = CalibrationGuide(instrument, SWEEP, tmp_path / "new")
     before = instrument.models.truth(1e9)
     assert not guide.folder.exists()
     guide.take()
@@ -49,7 +49,7 @@ def test_each_connection_is_swept_at_every_level_and_saved_at_once(tmp_path):
 @pytest.mark.parametrize("detector", ["log", "diode"])
 def test_a_real_board_shows_its_kind_of_detector(tmp_path, detector):
     port = f"sim:junction=hybrid,detector={detector}"
-    guide = Guide(OperatedInstrument(STANDARDS + UNKNOWN, port), SWEEP, tmp_path)
+    guide = CalibrationGuide(OperatedInstrument(STANDARDS + UNKNOWN, port), SWEEP, tmp_path)
     assert not guide.automatic
     take(guide, 7)
     assert guide.can_finish
@@ -58,13 +58,13 @@ def test_a_real_board_shows_its_kind_of_detector(tmp_path, detector):
 
 
 def test_it_resumes_after_the_board_is_unplugged(tmp_path):
-    guide = Guide(
+    guide = CalibrationGuide(
         OperatedInstrument([*STANDARDS, UNKNOWN[0], LinkError("unplugged")]), SWEEP, tmp_path, loads=4
     )
     with pytest.raises(LinkError):
         take(guide, 5)
     again = OperatedInstrument(UNKNOWN[1:])
-    guide = Guide(again, SWEEP, tmp_path, loads=4)
+    guide = CalibrationGuide(again, SWEEP, tmp_path, loads=4)
     assert guide.done == (*STANDARDS, "unknown-1")
     take(guide, 3)
     assert (guide.next_step, len(again.sweeps)) == (None, 3)
@@ -72,9 +72,9 @@ def test_it_resumes_after_the_board_is_unplugged(tmp_path):
 
 
 def test_it_resumes_with_loads_that_were_added(folder):
-    guide = Guide(FastInstrument(), SWEEP, folder)
-    guide.take(guide.add_load())
-    assert Guide(FastInstrument(), SWEEP, folder, loads=4).done[-1] == "unknown-7"
+    guide = CalibrationGuide(FastInstrument(), SWEEP, folder)
+    guide.take(guide.add_step())
+    assert CalibrationGuide(FastInstrument(), SWEEP, folder, loads=4).done[-1] == "unknown-7"
 
 
 def test_it_does_not_resume_from_another_calibrations_captures(folder, calibration):
@@ -84,11 +84,11 @@ def test_it_does_not_resume_from_another_calibrations_captures(folder, calibrati
         (FastInstrument(), SWEEP, calibration, "another reference plane"),
     ):
         with pytest.raises(SixportError, match=rf"short\.csv is from .* {difference}.* delete the folder"):
-            Guide(instrument, sweep, folder, base=base)
+            CalibrationGuide(instrument, sweep, folder, base=base)
 
 
 def test_the_same_connection_twice_is_refused_by_name_and_not_kept(tmp_path):
-    guide = Guide(OperatedInstrument(["short", "short", "open"]), SWEEP, tmp_path)
+    guide = CalibrationGuide(OperatedInstrument(["short", "short", "open"]), SWEEP, tmp_path)
     guide.take()
     with pytest.raises(WrongConnection, match=r"short.*open|open.*short"):
         guide.take()
@@ -98,7 +98,7 @@ def test_the_same_connection_twice_is_refused_by_name_and_not_kept(tmp_path):
 
 
 def test_a_step_taken_again_is_swept_afresh(tmp_path):
-    guide = Guide(OperatedInstrument(["load", "short"]), SWEEP, tmp_path)
+    guide = CalibrationGuide(OperatedInstrument(["load", "short"]), SWEEP, tmp_path)
     guide.take()
     wrong = read_capture(tmp_path / "short.csv").volts
     guide.take(guide.steps[0])
@@ -117,14 +117,14 @@ def complaints(guide, steps):
 
 
 def test_swapped_standards_are_named(tmp_path):
-    guide = Guide(OperatedInstrument(["short", "load", "open", *UNKNOWN]), SWEEP, tmp_path)
+    guide = CalibrationGuide(OperatedInstrument(["short", "load", "open", *UNKNOWN]), SWEEP, tmp_path)
     said = complaints(guide, 7)
     assert all(word in said for word in ("swap", "open", "load"))
 
 
 def test_two_swapped_standards_can_both_be_taken_again(tmp_path):
     loads = ["short", "load", "open", *UNKNOWN, "open", "load", "open"]
-    guide = Guide(OperatedInstrument(loads), SWEEP, tmp_path, loads=4)
+    guide = CalibrationGuide(OperatedInstrument(loads), SWEEP, tmp_path, loads=4)
     take(guide, 7)
     with pytest.raises(WrongConnection):
         guide.take(guide.steps[1])
@@ -134,7 +134,7 @@ def test_two_swapped_standards_can_both_be_taken_again(tmp_path):
 
 
 def test_a_dead_detector_is_named_at_the_first_connection(tmp_path):
-    (warning, *_) = Guide(FastInstrument(PORT + ",fault=dead-2"), SWEEP, tmp_path).take()
+    (warning, *_) = CalibrationGuide(FastInstrument(PORT + ",fault=dead-2"), SWEEP, tmp_path).take()
     assert "detector 2" in warning
 
 
@@ -144,7 +144,7 @@ def test_a_loose_connection_is_warned_of(tmp_path):
     def rattling_load(hertz):
         return random.normal(0, 0.03, (len(hertz), 2)) @ [1, 1j]
 
-    guide = Guide(
+    guide = CalibrationGuide(
         OperatedInstrument(["short", "open", rattling_load]), Sweep.between(0.8e9, 1e9, 21), tmp_path
     )
     assert take(guide, 2) == []
@@ -154,7 +154,7 @@ def test_a_loose_connection_is_warned_of(tmp_path):
 
 
 def test_a_failed_fit_keeps_the_captures(tmp_path):
-    guide = Guide(FastInstrument(), SWEEP, tmp_path / "kept")
+    guide = CalibrationGuide(FastInstrument(), SWEEP, tmp_path / "kept")
     take(guide, 3)
     with pytest.raises(SixportError, match=r"The captures are kept in .*kept"):
         guide.finish()
@@ -164,20 +164,20 @@ def test_a_failed_fit_keeps_the_captures(tmp_path):
 def test_discarding_deletes_only_the_guides_own_files(folder):
     (folder / "notes.txt").touch()
     (folder / ".sixport-left-by-a-kill.tmp").touch()
-    Guide(FastInstrument(), SWEEP, folder).discard()
+    CalibrationGuide(FastInstrument(), SWEEP, folder).discard()
     assert [path.name for path in folder.iterdir()] == ["notes.txt"]
 
 
 def test_at_one_frequency_it_asks_for_one_fact(tmp_path):
     instrument = OperatedInstrument(STANDARDS + UNKNOWN + ["cable-7cm-open", "cable-5cm-pad-3-open"])
-    guide = Guide(instrument, Sweep([915e6]), tmp_path)
+    guide = CalibrationGuide(instrument, Sweep([915e6]), tmp_path)
     connected = dict(zip((step.name for step in guide.steps), instrument.loads, strict=True))
     take(guide, 9)
     with pytest.raises(MirrorError) as question:
         guide.finish()
     instrument.models.connect(connected[question.value.name])
-    hint = MirrorHint(question.value.name, instrument.models.truth(915e6)[0].imag > 0)
-    assert error_of(guide.finish(mirror=[hint]), "gamma-0.5@70") < 3 * GOOD
+    guide.answer(question.value, inductive=instrument.models.truth(915e6)[0].imag > 0)
+    assert error_of(guide.finish(), "gamma-0.5@70") < 3 * GOOD
 
 
 def test_the_virtual_instrument_answers_that_question_itself():
@@ -210,7 +210,7 @@ def test_a_script_is_prompted_for_each_connection_and_shown_progress():
 
 def test_new_standards_at_a_cables_end_are_stored_raw_and_move_the_plane(tmp_path, calibration):
     instrument = OperatedInstrument(f"cable-10cm-{name}" for name in STANDARDS)
-    guide = Guide(instrument, calibration.sweep, tmp_path, base=calibration)
+    guide = CalibrationGuide(instrument, calibration.sweep, tmp_path, base=calibration)
     assert [step.name for step in guide.steps] == STANDARDS
     take(guide, 3)
     instrument.models.connect("cable-10cm-load")

@@ -10,7 +10,7 @@ from sixport.core.flags import Flag
 from sixport.core.sweep import Sweep
 from sixport.detectors.kinds import DetectorTable
 from sixport.instrument import connect
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.calibrate.guide import calibrate
 from sixport.modes.power.meter import VOLTS_PER_MW, PowerMeter, readings
 
 GOOD = Flag(0)

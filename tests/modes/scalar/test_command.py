@@ -43,7 +43,7 @@ def test_a_slip_is_asked_for_again_and_loses_nothing(sixport_cli, monkeypatch):
     operate(monkeypatch, "open", "short", "short", "thru", "pad-10")
     result = sixport_cli("scalar", "--norm", "n", *SPAN, "-o", "out.csv", typed="60" + "\n" * 7)
     assert "6 to 40 dB, not 60" in result.output
-    assert "with the thru connected, detector 3 does not answer" in result.stderr
+    assert "Not kept: with the thru connected, detector 3 does not answer" in result.stdout
     assert "rests on nominal figures" in result.stdout
     assert list(map(float, column("out.csv", "insertion_loss_db"))) == pytest.approx([10] * 11, abs=0.5)
 
@@ -60,8 +60,12 @@ def test_an_operator_is_prompted_and_a_mistake_keeps_the_old_normalisation(sixpo
     result = sixport_cli("scalar", "--norm", "n", *SPAN, typed="20,0\n\n\n\n\n", status=1)
     assert "Connect the short" in result.stdout
     assert "not 20 dB" in result.stderr
-    assert Path("n/refused/thru.csv").exists()
+    assert Path("n/unfinished/thru.csv").exists()
     assert Path("n/thru.csv").read_bytes() == (STORED / "thru.csv").read_bytes()
+    operate(monkeypatch, "pad-30")  # with the attenuator's true value, no standard is swept again
+    sixport_cli("scalar", "--norm", "n", *SPAN, "-o", "out.csv", typed="10\n\n\n")
+    assert list(map(float, column("out.csv", "insertion_loss_db"))) == pytest.approx([30] * 11, abs=0.6)
+    assert not Path("n/unfinished").exists()
 
 
 def test_a_stored_normalisation_of_version_1_opens(sixport_cli):

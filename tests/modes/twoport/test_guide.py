@@ -7,12 +7,13 @@ from numpy.testing import assert_allclose
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.sweep import Sweep
 from sixport.files.calibration import save_calibration
-from sixport.files.touchstone import read_network, read_touchstone
+from sixport.files.capture import read_capture
+from sixport.files.touchstone import read_network
 from sixport.modes.cable.solve import solve_cable
-from sixport.modes.calibrate.scripted import calibrate
+from sixport.modes.calibrate.guide import calibrate
 from sixport.modes.reflection.measuring import measure
 from sixport.modes.tdr.solve import distance_to_fault
-from sixport.modes.twoport.guide import measure_two_port
+from sixport.modes.twoport.guide import TwoPortGuide, measure_two_port
 from tests.modes.bench import FastInstrument, OperatedInstrument
 
 
@@ -55,11 +56,11 @@ def test_an_operator_is_told_what_to_connect_and_a_failure_keeps_the_readings(
     result = measure_two_port(OperatedInstrument(loads, "sim"), calibration, prompt=told.append)
     assert [line.split()[2] for line in told] == ["short", "open", "load"]
     assert_allclose(np.abs(result.s[result.flags == 0, 1, 0]), 10 ** (-3 / 20), atol=0.02)
-    with pytest.raises(LinkError, match=r"unplugged\. The readings so far are kept in"):
+    with pytest.raises(LinkError, match=r"unplugged\nThe captures are kept in"):
         measure_two_port(
             OperatedInstrument([loads[0], LinkError("unplugged")], "sim"), calibration, prompt=str
         )
-    assert read_touchstone(*tmp_path.glob("*/short.s1p")).gamma.size == 61
+    assert read_capture(*tmp_path.glob("*/short.csv")).frequency_hz.size == 61
     with pytest.raises(SixportError, match="short and open read the same"):
         measure_two_port(OperatedInstrument([loads[0], loads[0], loads[2]], "sim"), calibration, prompt=str)
 
@@ -77,6 +78,16 @@ def test_bad_terminations_are_refused_before_any_sweep(calibration, names, cause
     with pytest.raises(SixportError, match=cause):
         measure_two_port(instrument, calibration, terminations=names)
     assert instrument.sweeps == []
+
+
+def test_the_virtual_instrument_neither_mixes_two_devices_nor_keeps_a_termination(calibration, tmp_path):
+    TwoPortGuide(FastInstrument("sim:dut=pad-3"), calibration, tmp_path).take()
+    with pytest.raises(SixportError, match="unfinished two-port measurement with another"):
+        TwoPortGuide(FastInstrument("sim:dut=pad-6"), calibration, tmp_path)
+    instrument = FastInstrument("sim:dut=pad-3")
+    before = instrument.models.truth(1e9)
+    measure_two_port(instrument, calibration, terminations=("load", "open", "short"))
+    assert instrument.models.truth(1e9) == before
 
 
 def test_a_cable_s_end_velocity_factor_and_loss(calibration):

@@ -7,7 +7,6 @@ import click
 
 from sixport.cli.console import progress_bar, warn
 from sixport.cli.results import deliver
-from sixport.core.errors import SixportError
 
 FOLDER = Path("sixport-demo")
 
@@ -24,9 +23,10 @@ def command() -> None:
     from sixport.core.sweep import Sweep
     from sixport.files.atomic import write_files
     from sixport.files.calibration import render_calibration
+    from sixport.files.folder import make_folder
     from sixport.instrument import connect
+    from sixport.modes.calibrate.guide import calibrate
     from sixport.modes.calibrate.plot import calibration_figure
-    from sixport.modes.calibrate.scripted import calibrate
     from sixport.modes.reflection.measuring import measure
     from sixport.plots.style import render
 
@@ -39,12 +39,7 @@ def command() -> None:
         with progress_bar("Measuring") as progress:
             result = replace(measure(instrument, calibration, progress=progress), name="915 MHz antenna")
         error = np.abs(result.gamma - instrument.virtual.truth(result.frequency_hz))
-    try:
-        FOLDER.mkdir(exist_ok=True)
-    except OSError as refusal:
-        raise SixportError(
-            f"{FOLDER}: cannot make this folder ({refusal.strerror}); try elsewhere"
-        ) from refusal
+    make_folder(FOLDER)
     report = render(calibration_figure(calibration), ".png")
     write_files({FOLDER / "demo.cal": render_calibration(calibration), FOLDER / "calibration.png": report})
     deliver(result, (FOLDER / "antenna.s1p", FOLDER / "antenna.png"))

@@ -17,6 +17,7 @@ from sixport.cli.options import (
     sampling_options,
     span_options,
 )
+from sixport.cli.reporting import conclude
 from sixport.cli.results import check_not_input
 from sixport.core.errors import SixportError
 from sixport.core.units import parse_number
@@ -74,7 +75,8 @@ def command(
     """Measure return loss and insertion loss, with no phase.
 
     With --start, --stop and --points it guides you through open, short and thru, stores them in DIR,
-    and then measures. Without them it measures with what DIR holds.
+    and then measures. If it is interrupted, the same command resumes. Without them it measures with
+    what DIR holds.
 
     \b
     Examples:
@@ -119,9 +121,7 @@ def command(
     with about(source or norm):
         result = replace(normalisation.solve(capture), name=outputs[0].stem if outputs else "Measurement")
     save_scalar(result, outputs)
-    click.echo(scalar_summary(result))
-    if outputs:
-        click.echo(f"Wrote {', '.join(map(str, outputs))}")
+    conclude(scalar_summary(result), outputs)
 
 
 def _check_bridge(instrument: "Instrument") -> None:
@@ -132,8 +132,8 @@ def _check_bridge(instrument: "Instrument") -> None:
 def _normalise(
     instrument: "Instrument", folder: Path, sweep: "Sweep", pad_db: float | None = None, **described: Any
 ) -> "Normalisation":
+    from sixport.cli.guided import talk_through
     from sixport.modes.scalar.bridge import Bridge
-    from sixport.modes.scalar.checks import StandardError
     from sixport.modes.scalar.guide import ScalarGuide
 
     if virtual := instrument.virtual:
@@ -141,18 +141,7 @@ def _normalise(
     bridge = Bridge(**described.pop("channels", {}), **described)
     if pad_db is None and bridge.transmitted and bridge.detector == "log":
         pad_db = _VIRTUAL_PAD_DB if virtual else _ask_for_pad(bridge)
-    guide = ScalarGuide(folder, bridge, sweep, pad_db)
-    while guide.pending:
-        step = guide.pending[0]
-        _ask(instrument, guide.instruction(step))
-        try:
-            with progress_bar("Sweeping") as progress:
-                guide.take(instrument, step, progress)
-        except StandardError as error:
-            if virtual:
-                raise
-            click.echo(f"Refused: {error}. Try again, or stop with Ctrl-C.", err=True)
-    return guide.finish()
+    return talk_through(ScalarGuide(instrument, bridge, sweep, folder, pad_db))
 
 
 def _ask_for_pad(bridge: "Bridge") -> float | None:

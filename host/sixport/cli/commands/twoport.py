@@ -1,13 +1,12 @@
 """`sixport twoport`."""
 
-from collections.abc import Iterable
-from contextlib import ExitStack
+import os
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from sixport.cli.console import progress_bar
 from sixport.cli.options import PATH, POSITIVE, output_option, port_options
 from sixport.cli.reporting import conclude
 from sixport.cli.results import check_not_input
@@ -61,7 +60,7 @@ def command(
     """Measure a reciprocal two-port or a cable from one port.
 
     The device's input reflection with three or more known terminations on its far port gives S11, S22
-    and S21.
+    and S21. If a guided measurement is interrupted, the same command resumes.
 
     \b
     Examples:
@@ -94,20 +93,20 @@ def command(
     from sixport.modes.twoport.report import two_port_report
 
     embedded = read_touchstone(deembed) if deembed else None  # first, so that a bad file wastes no sweep
-    if embedded and source and source.is_file():
+
+    def deliver(two_port: "TwoPort", warnings: Iterable[str] = ()) -> None:
+        if embedded:
+            _deembed(embedded, two_port, outputs, (*warnings, *two_port.warnings))
+        else:
+            save_two_port(two_port, outputs)
+            conclude(two_port_report(two_port), outputs, (*warnings, *two_port.warnings))
+
+    if cal:
+        _guided(cal, port, timeout, terminations, kit, outputs, deliver)
+    elif embedded and source and source.is_file():
         _deembed(embedded, read_network(source), outputs, ())
-        return
-    if source:
-        two_port, warnings = _from_folder(source, kit, outputs, deembed)
-    else:
-        assert cal is not None
-        two_port, warnings = _guided(cal, port, timeout, terminations, kit), []
-    warnings += two_port.warnings
-    if embedded:
-        _deembed(embedded, two_port, outputs, warnings)
-    else:
-        save_two_port(two_port, outputs)
-        conclude(two_port_report(two_port), outputs, warnings)
+    elif source:
+        deliver(*_from_folder(source, kit, outputs, deembed))
 
 
 def _from_folder(
@@ -122,30 +121,28 @@ def _from_folder(
 
 
 def _guided(
-    cal: Path, port: str | None, timeout: float, names: tuple[str, ...], kit: str | None
-) -> "TwoPort":
+    cal: Path,
+    port: str | None,
+    timeout: float,
+    names: tuple[str, ...],
+    kit: str | None,
+    outputs: tuple[Path, ...],
+    deliver: Callable[["TwoPort"], None],
+) -> None:
+    from sixport.cli.guided import talk_through
     from sixport.files.calibration import read_calibration
     from sixport.files.kit import BASIC
+    from sixport.guide.scripted import temporary_folder
+    from sixport.guide.store import captures_beside
     from sixport.instrument import connect
-    from sixport.modes.twoport.guide import measure_two_port
+    from sixport.modes.twoport.guide import TwoPortGuide
 
-    calibration = read_calibration(cal)
-    with connect(port, timeout=timeout) as instrument, ExitStack() as bars:
-        advance = None
-
-        def prompt(instruction: str) -> None:
-            click.prompt(instruction.strip(), "", show_default=False, prompt_suffix="")
-
-        def progress(done: int, total: int) -> None:  # a bar for each sweep, so that none is open at a prompt
-            nonlocal advance
-            advance = advance or bars.enter_context(progress_bar("Measuring"))
-            advance(done, total)
-            if done >= total:
-                bars.close()
-                advance = None
-
-        return measure_two_port(
-            instrument, calibration, prompt=prompt, terminations=names or BASIC, kit=kit, progress=progress
+    calibration, folder = read_calibration(cal), captures_beside(outputs[0] if outputs else Path("twoport"))
+    if not os.access(folder.parent, os.W_OK):
+        folder = temporary_folder()
+    with connect(port, timeout=timeout) as instrument:
+        talk_through(
+            TwoPortGuide(instrument, calibration, folder, terminations=names or BASIC, kit=kit), deliver
         )
 
 

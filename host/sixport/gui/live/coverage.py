@@ -3,7 +3,7 @@
 from sixport.core.arrays import Floats
 from sixport.core.grids import match_frequencies
 from sixport.core.units import format_range
-from sixport.gui.live.frames import Correction
+from sixport.gui.live.modes.base import Correction
 
 
 def coverage(correction: Correction | None, frequency_hz: Floats) -> tuple[str, str]:

@@ -5,17 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.calibration import Calibration
 from sixport.core.arrays import Bools, Complexes
 from sixport.core.averaging import average_captures
 from sixport.core.capture import Capture
 from sixport.core.grids import same_grid
 from sixport.core.sweep import Sweep
+from sixport.gui.live.modes import mode_of
+from sixport.gui.live.modes.base import Correction
 from sixport.gui.live.points import Result
-from sixport.modes.reflection.measuring import solve_capture
-from sixport.modes.scalar.solve import Normalisation
-
-Correction = Calibration | Normalisation
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +53,7 @@ def solve_frame(plan: Plan, captures: Sequence[Capture]) -> Frame:
     capture, correction = average_captures(captures), plan.correction
     if correction is None or not (covered := correction.covers(capture.frequency_hz)).any():
         return Frame(plan, capture, len(captures), None)
-    part = _points_of(capture, covered)
-    result = (
-        solve_capture(correction, part) if isinstance(correction, Calibration) else correction.solve(part)
-    )
+    result = mode_of(correction).solve(correction, _points_of(capture, covered))
     notes = [f"Mean of {len(captures)} sweeps."] * (len(captures) > 1)
     if not covered.all():
         notes.append(f"{np.sum(~covered)} points that the calibration does not cover are left out.")

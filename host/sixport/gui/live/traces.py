@@ -12,8 +12,6 @@ from sixport.plots.style import plain
 from sixport.traces.limit_lines import Limit
 
 MOST_TRACES = 10
-VECTOR_FORMATS = {".s1p": "Touchstone", ".csv": "Table", ".png": "Plot", ".svg": "Plot"}
-SCALAR_FORMATS = {ending: kind for ending, kind in VECTOR_FORMATS.items() if ending != ".s1p"}
 
 
 @dataclass(eq=False)
@@ -41,6 +39,12 @@ class Traces:
 
     def open(self, path: Path) -> None:
         self.store(read_touchstone(path), path.name)
+
+
+def formats_for(result: Result) -> dict[str, str]:
+    """The kinds of file, by their endings. Touchstone needs a phase."""
+    formats = {".csv": "Table", ".png": "Plot", ".svg": "Plot"}
+    return {".s1p": "Touchstone", **formats} if isinstance(result, Reflection) else formats
 
 
 def export(result: Result, path: Path, stored: list[Trace], limit: Limit | None) -> None:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from sixport.calibration import Calibration
 from sixport.gui.calibrator import Calibrator
+from sixport.gui.live.modes import MODES, mode_of
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, combo_box, form, label, row, set_tone
 from sixport.plots.style import plain
@@ -16,11 +16,9 @@ class CalibrationPanel(QWidget):
     def __init__(self, session: Session, calibrate: Callable[[], None], report: Callable[[], None]) -> None:
         super().__init__()
         self._session = session
-        self.mode = combo_box("Six-port", "Scalar")
-        self.mode.activated.connect(lambda index: session.set_scalar(bool(index)))
-        self.mode.setToolTip(
-            "Six-port measures Γ. Scalar measures return loss and insertion loss on a bridge"
-        )
+        self.mode = combo_box(*(mode.name for mode in MODES))
+        self.mode.activated.connect(lambda index: session.set_mode(MODES[index]))
+        self.mode.setToolTip(". ".join(f"{mode.name} measures {mode.measures}" for mode in MODES))
         self.coverage, self.source = label(), label(tone="hint")
         self.calibrate = button("Calibrate…", calibrate)
         self.open = button("Open…", self.ask_for_file)
@@ -34,7 +32,7 @@ class CalibrationPanel(QWidget):
 
     def ask_for_file(self) -> None:
         s = self._session.settings
-        if self._session.scalar:
+        if self._session.mode.in_folder:
             name = QFileDialog.getExistingDirectory(self, "Open a normalisation's folder", s.folder)
         else:
             name, _ = QFileDialog.getOpenFileName(self, "Open a calibration", s.folder, "All files (*)")
@@ -50,7 +48,7 @@ class CalibrationPanel(QWidget):
         set_tone(self.coverage, tone)
         self.source.setText(_source(session.calibrator))
         self.source.setVisible(bool(self.source.text()))
-        self.mode.setCurrentIndex(session.scalar)
+        self.mode.setCurrentIndex(MODES.index(session.mode))
         self.calibrate.setEnabled(session.online and not session.calibrator.busy)
         self.open.setEnabled(bool(session.identity))
         self.report.setEnabled(session.calibrator.correction is not None)
@@ -59,8 +57,8 @@ class CalibrationPanel(QWidget):
 def _source(calibrator: Calibrator) -> str:
     if calibrator.automatic:
         return f"Automatic, for {calibrator.automatic.description}"
-    if calibrator.path is None:
+    if calibrator.path is None or calibrator.correction is None:
         return ""
-    count = len(calibrator.correction.warnings) if isinstance(calibrator.correction, Calibration) else 0
+    count = len(mode_of(calibrator.correction).warnings(calibrator.correction))
     warnings = f" ({count} warning{'s' * (count > 1)})" if count else ""
     return plain(calibrator.path.name, 28) + warnings

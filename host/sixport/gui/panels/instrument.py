@@ -3,16 +3,12 @@
 from PySide6.QtWidgets import QComboBox, QWidget
 from serial.tools import list_ports
 
-from sixport.gui.live import practice
+from sixport.gui.live.modes import MODES
 from sixport.gui.session import Session
 from sixport.gui.settings import Settings
 from sixport.gui.widgets import button, form, row
 
-_NAMED_PORTS = {
-    "Find the board": "",
-    "Virtual six-port": practice.SIX_PORT,
-    "Virtual bridge": practice.BRIDGE,
-}
+_NAMED_PORTS = {"Find the board": ""} | {mode.virtual_name: mode.virtual_port for mode in MODES}
 
 
 class _PortBox(QComboBox):

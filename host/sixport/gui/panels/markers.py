@@ -19,20 +19,6 @@ from sixport.gui.settings import MOST_MARKERS
 from sixport.gui.theme import LIGHT
 from sixport.gui.widgets import button, check_box, row, typed_frequency
 
-# Each column, and about the longest that it usually holds
-_VECTOR = {
-    "Frequency": "1.04875 GHz",
-    "VSWR": "+10.000 ± 0.000",
-    "Return loss": "+10.00 ± 0.00 dB",
-    "Impedance": "+100.00 + j10.00 ± 0.00 Ω",
-    "Series L or C": "1.000 ± 0.000 nH",
-    "Phase": "-100.00 ± 0.00°",
-    "Group delay": "10.00 ± 0.00 ns",
-    "Flags": "not calibrated",
-}
-_SCALAR = dict.fromkeys(
-    ("Frequency", "VSWR", "Return loss", "Insertion loss", "Flags"), "10.0 dB (10.0 to 10.0)"
-)
 _DELTA_NAME = "Δ from 1"
 _LEAST_POINT_SIZE = 8.0
 
@@ -91,7 +77,7 @@ class MarkerPanel(QWidget):
         first_hz = next(marker.frequency_hz for marker in placed if marker.name == "1")
         editing = self.table.state() == QAbstractItemView.State.EditingState
         with QSignalBlocker(self.table):
-            self._shape([marker.name for marker in placed], _SCALAR if session.scalar else _VECTOR)
+            self._shape([marker.name for marker in placed], dict(session.mode.columns))
             for marker in placed:
                 hertz = marker.frequency_hz
                 texts = (

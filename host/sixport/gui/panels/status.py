@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from sixport.core.text import span_text
-from sixport.gui.live import practice
+from sixport.gui.live.modes import MODES
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, label, row, set_tone
 
@@ -14,7 +14,9 @@ class Banner(QWidget):
         super().__init__()
         self._session, self.words = session, label()
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.use_virtual = button("Use the virtual instrument", lambda: session.connect_to(practice.SIX_PORT))
+        self.use_virtual = button(
+            "Use the virtual instrument", lambda: session.connect_to(MODES[0].virtual_port)
+        )
         self.setLayout(layout := row(self.words, self.use_virtual, button("Dismiss", session.tell)))
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setStretch(0, 1)

@@ -6,7 +6,6 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from sixport.gui.live import practice
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, check_box, combo_box, form, row
 
@@ -57,7 +56,7 @@ class VirtualPanel(QWidget):
     def _refresh(self) -> None:
         session = self._session
         self.setVisible(session.virtual is not None)
-        names = practice.TWO_PORTS if session.scalar else practice.ONE_PORTS
+        names = session.mode.virtual_loads
         if self.load.itemText(0) != names[0]:
             self.load.clear()
             self.load.addItems(names)

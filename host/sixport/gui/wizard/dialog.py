@@ -15,19 +15,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from sixport.calibration import MirrorError, MirrorHint
+from sixport.calibration import MirrorError
 from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
-from sixport.gui.live.frames import Correction
+from sixport.gui.live.modes.base import Correction, Report
 from sixport.gui.live.practice import Faults
-from sixport.gui.live.procedures import ScalarProcedure, SixPortProcedure, Standing
-from sixport.gui.live.report import Report, report_on
+from sixport.gui.live.procedure import Procedure, Standing
 from sixport.gui.notices import sentence
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, label, row, set_tone
 from sixport.gui.wizard.report import DIALOG_SIZE, ReportView
 from sixport.gui.wizard.setup import SetupPage
 from sixport.gui.worker import Job
+from sixport.modes.calibrate.guide import CalibrationGuide
 
 SETUP, STEPS, REPORT = range(3)
 _TITLES = ("Before you start", "Connect each in turn", "The calibration is saved and in use")
@@ -47,7 +47,7 @@ def _advice(standing: Standing) -> str:
 class Wizard(QDialog):
     """Sweeping stops while it is open."""
 
-    _procedure: SixPortProcedure | ScalarProcedure
+    _procedure: Procedure
 
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
@@ -55,8 +55,7 @@ class Wizard(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._session, self._was_running, self._faults = session, session.continuous, session.faults
         self._job: Job | None = None
-        self._standing = Standing({}, (), can_finish=False)
-        self._hints: list[MirrorHint] = []
+        self._standing = Standing({})
         self._question: MirrorError | None = None
         self._saved = False
         self.title, self.message, self.progress = label(), label(), QProgressBar(textVisible=False)
@@ -140,7 +139,7 @@ class Wizard(QDialog):
             self.capacitive: asking,
             self.measure: True,
             self.measure_all: session.virtual is not None and pending,
-            self.add_load: not session.scalar,
+            self.add_load: self._standing.can_add,
         }
         for each, visible in shown.items():
             each.setVisible(visible)
@@ -179,7 +178,7 @@ class Wizard(QDialog):
             self._show(standing)
             if standing.done:
                 self._say(f"Carrying on: {len(standing.done)} were measured before.", "plain")
-            elif self._procedure.path.exists():
+            elif self._procedure.mode.holds_finished(self._procedure.path):
                 self._say(f"Finishing will replace {self._procedure.path}.", "caution")
 
         worker = self._session.worker
@@ -201,7 +200,6 @@ class Wizard(QDialog):
 
     def _measure(self, *, then_next: bool = False) -> None:
         def taken(standing: Standing) -> None:
-            self._hints.clear()
             self._show(standing)
             if then_next and self._step and not standing.warnings:
                 self._measure(then_next=True)
@@ -210,18 +208,22 @@ class Wizard(QDialog):
         self._work(lambda progress: self._procedure.take(name, progress), taken)
 
     def _add_load(self) -> None:
-        if isinstance(procedure := self._procedure, SixPortProcedure):
-            self._work(lambda _: procedure.add_load(), self._show)
+        self._work(lambda _: self._procedure.add_step(), self._show)
 
     def _answer(self, *, inductive: bool) -> None:
-        assert self._question is not None
-        self._hints.append(MirrorHint(self._question.name, inductive, self._question.frequency_hz))
-        self._finish()
+        question = self._question
+
+        def tell(_: Progress) -> None:
+            guide = self._procedure.guide
+            assert question is not None and isinstance(guide, CalibrationGuide)  # no other guide asks this
+            guide.answer(question, inductive=inductive)
+
+        self._work(tell, lambda _: self._finish())
 
     def _finish(self) -> None:
         def work(progress: Progress) -> tuple[Correction, Report]:
-            correction = self._procedure.finish(tuple(self._hints), progress)
-            return correction, report_on(correction)
+            correction = self._procedure.finish(progress)
+            return correction, self._procedure.mode.report(correction)
 
         def finished(made: tuple[Correction, Report]) -> None:
             self._saved = True

@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontDatabase, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTabWidget, QVBoxLayout, QWidget
 
-from sixport.gui.live.report import Report
+from sixport.gui.live.modes.base import Report
 from sixport.gui.notices import sentence
 from sixport.gui.widgets import label, set_tone
 

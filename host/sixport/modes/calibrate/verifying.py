@@ -19,6 +19,7 @@ from sixport.files.standards import Known, standard_from_file, tabulated
 from sixport.files.text import one_line
 from sixport.guide.steps import connected
 from sixport.instrument import Instrument
+from sixport.modes.calibrate.steps import connecting
 from sixport.modes.reflection.measuring import doubts_about
 
 
@@ -38,7 +39,9 @@ def verify_with(
     frequency_hz = source.frequency_hz if isinstance(source, Capture) else calibration.frequency_hz
     gamma, radius = _value_of(standard, calibration, kit, frequency_hz)
     if not isinstance(source, Capture):
-        with connected(source, Reflection(frequency_hz, gamma), on_cable=bool(calibration._planes)):
+        with connected(
+            source, connecting(Reflection(frequency_hz, gamma), on_cable=bool(calibration._planes))
+        ):
             source = source.capture(calibration.sweep, progress=progress)
     verdict = verify(calibration, Connection(one_line(Path(standard).stem), source, gamma, radius))
     notes = (*doubts_about(calibration, source), *verdict.result.notes)

@@ -14,10 +14,6 @@ from sixport.modes.scalar.bridge import Bridge, standards_for
 from sixport.modes.scalar.ratio import RatioMeter, ignoring_unused
 
 
-class StandardError(SixportError):
-    """One connection is wrong, and may be made again."""
-
-
 def checked_standards(
     bridge: Bridge, captures: Mapping[str, Capture], pad_db: float | None
 ) -> dict[str, Capture]:
@@ -44,7 +40,7 @@ def check_standard(bridge: Bridge, name: str, capture: Capture) -> None:
     good = (capture.flags == 0) & np.isfinite(capture.volts[..., bridge._channels]).all(axis=2)
     if not good.any():
         why = flag_names(np.bitwise_or.reduce(capture.flags, axis=None)) or "missing"
-        raise StandardError(
+        raise SixportError(
             f"with the {name} connected, no reading is good ({why}); run 'sixport info' to find out why"
         )
     weak_v = capture.volts[:, 0] if capture.source_dbm.size > 1 else _dark_v(bridge, name, capture)
@@ -55,7 +51,7 @@ def check_standard(bridge: Bridge, name: str, capture: Capture) -> None:
     )
     for wave, number in [("incident", bridge.incident), lit][: 1 if name == "pad" else 2]:
         if number and change[number - 1] <= max(0.002, 0.02 * change[bridge._channels].max()):
-            raise StandardError(
+            raise SixportError(
                 f"with the {name} connected, detector {number} does not answer to the source, yet it should "
                 f"see the {wave} wave; check the {name}, and which detector is on which channel"
             )

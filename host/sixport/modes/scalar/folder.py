@@ -1,12 +1,14 @@
-"""bridge.toml: the description of the scalar analyzer that made a normalisation."""
+"""A normalisation's folder: the raw captures, and bridge.toml, which describes the analyzer."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
 
+from sixport.core.capture import Capture
 from sixport.core.errors import SixportError, about
-from sixport.files.atomic import StrPath
-from sixport.files.capture import read_capture
-from sixport.files.folder import files_by_name
+from sixport.files.atomic import StrPath, write_files
+from sixport.files.capture import read_capture, render_capture
+from sixport.files.folder import files_by_name, make_folder
 from sixport.files.text import check_version
 from sixport.files.toml_text import read_toml
 from sixport.modes.scalar.bridge import Bridge, standards_for
@@ -21,6 +23,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
 
 
 BRIDGE_FILE = "bridge.toml"
+UNFINISHED = "unfinished"
+"""The folder inside it in which the guide keeps the captures for the next one."""
 
 
 def render_bridge(bridge: Bridge, pad_db: float | None) -> bytes:
@@ -67,3 +71,16 @@ def read_normalisation(folder: StrPath) -> Normalisation:
     }
     with about(folder):
         return normalise(bridge, captures, pad_db=pad_db)
+
+
+def check_replaceable(folder: Path) -> None:
+    if folder.exists() and files_by_name(folder, ".csv") and not (folder / BRIDGE_FILE).exists():
+        raise SixportError(f"{folder}: this holds other captures, which could be lost; name a new folder")
+
+
+def write_normalisation(
+    folder: Path, bridge: Bridge, pad_db: float | None, captures: Mapping[str, Capture]
+) -> None:
+    make_folder(folder)
+    contents = {folder / f"{name}.csv": render_capture(capture) for name, capture in captures.items()}
+    write_files(contents | {folder / BRIDGE_FILE: render_bridge(bridge, pad_db)})

@@ -1,19 +1,20 @@
-"""Guided normalisation of the scalar analyzer, the folder that stores it, and measuring with it."""
+"""Guided normalisation of the scalar analyzer."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from sixport.core.capture import Capture
-from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
-from sixport.files.atomic import StrPath, write_files
-from sixport.files.capture import render_capture
-from sixport.files.folder import files_by_name
+from sixport.files.atomic import StrPath
+from sixport.guide.procedure import Guide
+from sixport.guide.scripted import Prompt, follow
+from sixport.guide.steps import Step
 from sixport.instrument import Instrument
 from sixport.modes.scalar.bridge import Bridge, standards_for
 from sixport.modes.scalar.checks import check_standard
-from sixport.modes.scalar.folder import BRIDGE_FILE, render_bridge
+from sixport.modes.scalar.folder import UNFINISHED, check_replaceable, write_normalisation
 from sixport.modes.scalar.solve import Normalisation, normalise
 
 _INSTRUCTIONS = {
@@ -24,56 +25,52 @@ _INSTRUCTIONS = {
 }
 
 
-class ScalarGuide:
-    """Takes each standard afresh. What `folder` held stays until the new normalisation proves good."""
+class ScalarGuide(Guide[Normalisation]):
+    """`finish` writes the normalisation to `folder`. What that held stays until the new one proves good."""
 
-    def __init__(self, folder: StrPath, bridge: Bridge, sweep: Sweep, pad_db: float | None = None) -> None:
-        self.folder, self._bridge, self._pad_db = Path(folder), bridge, pad_db
-        self._sweep = replace(sweep, source_dbm=SOURCE_STEPS_DBM, dark=True)
-        self._steps = standards_for(bridge, pad_db)
-        self._taken: dict[str, Capture] = {}
-        if (
-            self.folder.exists()
-            and files_by_name(folder, ".csv")
-            and not (self.folder / BRIDGE_FILE).exists()
-        ):
-            raise SixportError(f"{folder}: this holds other captures, which could be lost; name a new folder")
+    purpose = "normalisation"
 
-    @property
-    def pending(self) -> list[str]:
-        return [step for step in self._steps if step not in self._taken]
+    def __init__(
+        self,
+        instrument: Instrument,
+        bridge: Bridge,
+        sweep: Sweep,
+        folder: StrPath,
+        pad_db: float | None = None,
+    ) -> None:
+        self._target, self._bridge, self._pad_db = Path(folder), bridge, pad_db
+        steps = [_step(name, pad_db) for name in standards_for(bridge, pad_db)]
+        check_replaceable(self._target)
+        sweep = replace(sweep, source_dbm=SOURCE_STEPS_DBM, dark=True)
+        super().__init__(instrument, sweep, self._target / UNFINISHED, steps, place="the bridge")
 
-    def instruction(self, step: str) -> str:
-        return _INSTRUCTIONS[step].format(self._pad_db)
+    def _check(self, name: str, capture: Capture, others: Mapping[str, Capture]) -> tuple[str, ...]:
+        check_standard(self._bridge, name, capture)
+        return ()
 
-    def take(self, instrument: Instrument, step: str, progress: Progress | None = None) -> None:
-        """Sweep one standard, which the virtual instrument connects by itself."""
-        virtual = instrument.virtual
-        try:
-            if virtual:
-                virtual.connect(f"pad-{self._pad_db:g}" if step == "pad" else step)
-            capture = instrument.capture(self._sweep, progress=progress)
-        finally:
-            if virtual:
-                virtual.connect(None)
-        check_standard(self._bridge, step, capture)
-        self._taken[step] = capture
-
-    def finish(self) -> Normalisation:
-        try:
-            normalisation = normalise(self._bridge, self._taken, pad_db=self._pad_db)
-        except SixportError as error:
-            self._store(self.folder / "refused")
-            raise SixportError(f"{error}. The captures are kept in {self.folder / 'refused'}") from error
-        self._store(self.folder)
+    def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> Normalisation:
+        normalisation = normalise(self._bridge, captures, pad_db=self._pad_db)
+        write_normalisation(self._target, self._bridge, self._pad_db, captures)
         return normalisation
 
-    def _store(self, folder: Path) -> None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise SixportError(
-                f"{folder}: cannot make this folder ({error.strerror}); name another"
-            ) from error
-        contents = {folder / f"{step}.csv": render_capture(capture) for step, capture in self._taken.items()}
-        write_files(contents | {folder / BRIDGE_FILE: render_bridge(self._bridge, self._pad_db)})
+
+def _step(name: str, pad_db: float | None) -> Step:
+    load = f"pad-{pad_db:g}" if name == "pad" else name
+    return Step(name, _INSTRUCTIONS[name].format(pad_db), lambda virtual: virtual.connect(load))
+
+
+def measure_normalisation(
+    instrument: Instrument,
+    bridge: Bridge,
+    sweep: Sweep,
+    folder: StrPath,
+    *,
+    pad_db: float | None = None,
+    prompt: Prompt = input,
+    progress: Progress | None = None,
+) -> Normalisation:
+    """A whole guided normalisation, stored in `folder`: open, short, thru and an attenuator of `pad_db`.
+
+    `prompt` is as for `calibrate`. If it is interrupted, the same call resumes.
+    """
+    return follow(ScalarGuide(instrument, bridge, sweep, folder, pad_db), prompt, progress)[0]

@@ -1,4 +1,4 @@
-"""A scalar result in words."""
+"""A scalar result, or a normalisation, in words."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from sixport.core.text import Rows, flagged_text, report, span_text
 from sixport.core.units import format_frequency
 from sixport.modes.scalar.passband import notch, passband
 from sixport.modes.scalar.result import Magnitude, ScalarResult
+from sixport.modes.scalar.solve import Normalisation
 
 _FEWEST_STEPS = 8
 
@@ -18,6 +19,14 @@ def scalar_summary(result: ScalarResult) -> str:
     if result.flags.any():
         rows.append(("Flagged", flagged_text(result.flags)))
     return report(f"{result.name or 'Scalar'}: {span_text(result.frequency_hz)}", rows, notes_on(result))
+
+
+def normalisation_report(normalisation: Normalisation) -> str:
+    bridge = normalisation.bridge
+    waves = {"Incident": bridge.incident, "Reflected": bridge.reflected, "Transmitted": bridge.transmitted}
+    rows = [(f"{wave} wave", f"detector {n}" if n else "not read") for wave, n in waves.items()]
+    heading = f"Normalisation of {span_text(normalisation.sweep.frequency_hz)}"
+    return report(heading, [*rows, ("Detectors", bridge.detector)], normalisation.notes)
 
 
 def notes_on(result: ScalarResult) -> tuple[str, ...]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sixport.core.errors import SixportError
+from sixport.core.errors import SixportError, about
 from sixport.core.reflection import Reflection
 from sixport.files.atomic import StrPath
+from sixport.files.folder import files_by_name
 from sixport.files.kit import Kit, as_kit
 from sixport.files.touchstone import read_touchstone
 from sixport.modes.twoport.result import TwoPort
@@ -28,7 +29,11 @@ def two_port_from_folder(folder: StrPath, *, kit: Kit | StrPath | None = None) -
     Returns the two-port, and the folder's other .s1p files.
     """
     folder, kit = Path(folder), as_kit(kit)
-    files = _files_by_name(folder)
+    if not folder.is_dir():
+        raise SixportError(
+            f"{folder}: there is no such folder; give one with short.s1p, open.s1p and load.s1p"
+        )
+    files = {f"{stem}.s1p": path for stem, path in files_by_name(folder, ".s1p").items()}
     names = [name.removesuffix(".s1p") for name in files if not name.endswith(_KNOWN)]
     usable = [name for name in names if name + _KNOWN in files or is_named(name, kit)]
     used = {name + ending for name in usable for ending in (".s1p", _KNOWN)}
@@ -45,10 +50,8 @@ def two_port_from_folder(folder: StrPath, *, kit: Kit | StrPath | None = None) -
         seen = _read(files[f"{name}.s1p"])
         known = files.get(name + _KNOWN)
         readings.append((seen, _read(known) if known else termination(name, kit, seen.frequency_hz)))
-    try:
+    with about(folder):
         return solve_two_port(readings, name=folder.resolve().name), unused
-    except SixportError as error:
-        raise SixportError(f"{folder}: {error}") from None
 
 
 def unused_warnings(unused: Sequence[Path]) -> list[str]:
@@ -57,19 +60,6 @@ def unused_warnings(unused: Sequence[Path]) -> list[str]:
     )
     remedy = f"A reading NAME.s1p is named for {CHOICES}, or has a NAME{_KNOWN} beside it."
     return [f"Not used: {listed}. {remedy}"] if unused else []
-
-
-def _files_by_name(folder: Path) -> dict[str, Path]:
-    if not folder.is_dir():
-        raise SixportError(
-            f"{folder}: there is no such folder; give one with short.s1p, open.s1p and load.s1p"
-        )
-    files: dict[str, Path] = {}
-    for path in sorted(folder.iterdir()):
-        wanted = path.suffix.lower() == ".s1p" and not path.name.startswith(".")
-        if wanted and (other := files.setdefault(path.name.lower(), path)) != path:
-            raise SixportError(f"{folder}: {other.name} and {path.name} name one termination; remove one")
-    return files
 
 
 def _read(path: Path) -> Reflection:

@@ -1,72 +1,73 @@
-"""Gathering the readings for a two-port: from a folder, or from an instrument one termination at a time."""
+"""Guided measurement of a two-port, one termination at a time."""
 
-import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sixport.calibration import Calibration
 from sixport.core.arrays import Complexes, Floats
+from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
-from sixport.core.reflection import Reflection
-from sixport.files.atomic import StrPath, write_files
+from sixport.files.atomic import StrPath
 from sixport.files.kit import BASIC, Kit, as_kit
-from sixport.files.touchstone import render_touchstone
+from sixport.guide.procedure import Guide
+from sixport.guide.scripted import Prompt, follow, temporary_folder
+from sixport.guide.steps import Step, connected
+from sixport.instrument import Instrument
+from sixport.modes.reflection.measuring import solve_capture
 from sixport.modes.twoport.result import TwoPort
 from sixport.modes.twoport.solve import check_count, coinciding, solve_two_port
 from sixport.modes.twoport.terminations import CHOICES, SLIDING, is_named, termination
 
-if TYPE_CHECKING:
-    from sixport.calibration import Calibration
-    from sixport.instrument import Instrument
+
+class TwoPortGuide(Guide[TwoPort]):
+    """The virtual instrument puts the terminations on the two-port of its port string."""
+
+    purpose = "two-port measurement"
+
+    def __init__(
+        self,
+        instrument: Instrument,
+        calibration: Calibration,
+        folder: StrPath,
+        *,
+        terminations: Sequence[str] = BASIC,
+        kit: Kit | StrPath | None = None,
+    ) -> None:
+        self._calibration, self._kit = calibration, as_kit(kit)
+        names = [name.strip().lower() for name in terminations]
+        _check_terminations(names, self._kit, calibration.frequency_hz)
+        device = instrument.virtual.device_name if instrument.virtual else "the device"
+        steps = [_step(name, self._kit) for name in names]
+        super().__init__(instrument, calibration.sweep, folder, steps, place=f"the far port of {device}")
+
+    def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> TwoPort:
+        seen = [replace(solve_capture(self._calibration, c), name=name) for name, c in captures.items()]
+        return solve_two_port([(each, termination(each.name, self._kit, each.frequency_hz)) for each in seen])
 
 
-def measure_two_port(
-    instrument: "Instrument",
-    calibration: "Calibration",
-    *,
-    prompt: Callable[[str], object] = input,
-    terminations: Sequence[str] = BASIC,
-    kit: Kit | StrPath | None = None,
-    progress: Progress | None = None,
-) -> TwoPort:
-    """Sweep the device once for each termination, named as in `two_port_from_folder`.
-
-    `prompt` is given each instruction, and returns once it has been followed. The virtual instrument
-    connects the terminations by itself, to the two-port of its port string. If the work fails after
-    a sweep, the error says where the readings are kept.
-    """
-    from sixport.modes.reflection.measuring import measure
-
-    kit, names = as_kit(kit), [name.strip().lower() for name in terminations]
+def _check_terminations(names: Sequence[str], kit: Kit, frequency_hz: Floats) -> None:
     check_count(names)
     for name in names:
         if not is_named(name, kit):
             raise SixportError(f"there is no termination {name!r}; give {CHOICES}")
         if names.count(name) > 1:
             raise SixportError(f"the termination {name} is given twice; give three or more different ones")
-    ends = [termination(name, kit, calibration.frequency_hz) for name in names]
-    coinciding(np.stack([end.gamma for end in ends], axis=1), names)
-    seen: list[Reflection] = []
-    try:
-        for name in names:
-            if instrument.virtual is None:
-                prompt(_instruction(name))
-            else:
-                instrument.virtual.connect_two_port(None, partial(_true_gamma, name, kit))
-            seen.append(replace(measure(instrument, calibration, progress=progress), name=name))
-        return solve_two_port([(each, termination(each.name, kit, each.frequency_hz)) for each in seen])
-    except SixportError as error:
-        if not seen:
-            raise
-        raise type(error)(f"{error}. The readings so far are kept in {_keep(seen)}") from error
-    finally:
-        if instrument.virtual is not None:
-            instrument.virtual.connect(None)
+    coinciding(np.stack([termination(name, kit, frequency_hz).gamma for name in names], axis=1), names)
+
+
+def _step(name: str, kit: Kit) -> Step:
+    sliding = SLIDING.fullmatch(name)
+    what = f"the sliding short, set {sliding[1]} mm from its connector," if sliding else f"the {name}"
+    return Step(
+        name,
+        f"Put {what} on the device's far port, with its near port on the instrument.",
+        lambda virtual: virtual.connect_two_port(None, partial(_true_gamma, name, kit)),
+        stays=True,
+    )
 
 
 def _true_gamma(name: str, kit: Kit, frequency_hz: Floats) -> Complexes:
@@ -74,13 +75,22 @@ def _true_gamma(name: str, kit: Kit, frequency_hz: Floats) -> Complexes:
     return termination(name, kit, axis).gamma[places]
 
 
-def _instruction(name: str) -> str:
-    sliding = SLIDING.fullmatch(name)
-    what = f"the sliding short, set {sliding[1]} mm from its connector," if sliding else f"the {name}"
-    return f"Put {what} on the device's far port, with its near port on the instrument. Then press Enter. "
+def measure_two_port(
+    instrument: Instrument,
+    calibration: Calibration,
+    *,
+    prompt: Prompt = input,
+    terminations: Sequence[str] = BASIC,
+    kit: StrPath | None = None,
+    folder: StrPath | None = None,
+    progress: Progress | None = None,
+) -> TwoPort:
+    """Sweep a reciprocal device once with each termination on its far port, and solve it.
 
-
-def _keep(seen: list[Reflection]) -> Path:
-    folder = Path(tempfile.mkdtemp(prefix="sixport-twoport-"))
-    write_files({folder / f"{each.name}.s1p": render_touchstone(each) for each in seen})
-    return folder
+    A termination is "short", "open", "load", a standard of `kit`, or a sliding short such as
+    "short-12.5mm". `prompt` and `folder` are as for `calibrate`.
+    """
+    folder = folder or temporary_folder()
+    guide = TwoPortGuide(instrument, calibration, folder, terminations=terminations, kit=kit)
+    with connected(instrument, lambda virtual: None):  # it gets its own device back at the end
+        return follow(guide, prompt, progress)[0]

@@ -1,0 +1,111 @@
+"""The six-port in the window."""
+
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+
+from sixport.calibration import Calibration, Connection, fit_calibration
+from sixport.core.arrays import Floats
+from sixport.core.capture import Capture
+from sixport.core.progress import Progress
+from sixport.core.reflection import Reflection
+from sixport.core.sweep import Sweep
+from sixport.detectors.kinds import DETECTOR_KINDS
+from sixport.files.atomic import check_writable
+from sixport.files.calibration import read_calibration, save_calibration
+from sixport.files.detector_table import as_detector
+from sixport.gui.live.modes.base import Ask, Mode, Report
+from sixport.gui.live.practice import quick_capture
+from sixport.guide.store import captures_beside
+from sixport.instrument import Instrument
+from sixport.modes.calibrate.guide import CalibrationGuide
+from sixport.modes.calibrate.report import calibration_report
+from sixport.modes.reflection.measuring import other_instrument, solve_capture
+from sixport.virtual import VirtualInstrument
+
+_FIND, _IDEAL = "find from the readings", "ideal"
+_STANDARDS = ("short", "open", "load", "gamma-1@90", "gamma-1@-90", "gamma-0.6@45", "gamma-0.6@-135")
+_MOST_POINTS = 401
+
+
+class _SixPort(Mode[Calibration]):
+    name = "Six-port"
+    measures = "Γ"
+    correction = Calibration
+    ending = ".cal"
+    in_folder = False
+    needs = (
+        "You need a short, an open and a 50 Ω load, and four to six other loads of any value: cables, "
+        "adapters and attenuators, left open or shorted. Let the instrument warm up first."
+    )
+    columns = MappingProxyType(
+        {
+            "Frequency": "1.04875 GHz",
+            "VSWR": "+10.000 ± 0.000",
+            "Return loss": "+10.00 ± 0.00 dB",
+            "Impedance": "+100.00 + j10.00 ± 0.00 Ω",
+            "Series L or C": "1.000 ± 0.000 nH",
+            "Phase": "-100.00 ± 0.00°",
+            "Group delay": "10.00 ± 0.00 ns",
+            "Flags": "not calibrated",
+        }
+    )
+    virtual_name = "Virtual six-port"
+    virtual_port = "sim"
+    virtual_loads = (
+        *("antenna", "whip-82", "patch", "faulty-cable", "short", "open", "load"),
+        *("resistor-75", "vswr-2", "gamma-0.5@45", "cable-30cm-short", "filter"),
+    )
+
+    def read(self, path: Path) -> Calibration:
+        return read_calibration(path)
+
+    def store(self, correction: Calibration, path: Path) -> None:
+        save_calibration(correction, path)
+
+    def solve(self, correction: Calibration, capture: Capture) -> Reflection:
+        return solve_capture(correction, capture)
+
+    def warnings(self, correction: Calibration) -> tuple[str, ...]:
+        return correction.warnings
+
+    def is_foreign(self, correction: Calibration, capture: Capture) -> bool:
+        return bool(other_instrument(correction, capture))
+
+    def report(self, correction: Calibration) -> Report:
+        from sixport.modes.calibrate.plot import calibration_figure
+        from sixport.plots.style import render
+
+        picture = render(calibration_figure(correction), ".png")
+        return Report(calibration_report(correction), correction.warnings, picture)
+
+    def questions(self, virtual: VirtualInstrument | None) -> list[Ask]:
+        detectors = "Their kind, or a table of curves that you measured"
+        kit = "What the short, open and load really are. Ideal ones count as exact"
+        return [
+            Ask("Detectors", _FIND, (_FIND, *DETECTOR_KINDS), or_file=True, hint=detectors),
+            Ask("Kit", _IDEAL, (_IDEAL, "typical-sma"), or_file=True, hint=kit),
+        ]
+
+    def guide(self, instrument: Instrument, sweep: Sweep, path: Path, answers: list[str]) -> CalibrationGuide:
+        check_writable(path)
+        detector, kit = (None if answer in ("", _FIND, _IDEAL) else answer for answer in answers)
+        return CalibrationGuide(instrument, sweep, captures_beside(path), kit=kit, detector=detector)
+
+    def calibrate_virtual(
+        self, virtual: VirtualInstrument, frequency_hz: Floats, progress: Progress
+    ) -> Calibration:
+        if frequency_hz.size > _MOST_POINTS:
+            frequency_hz = np.linspace(frequency_hz[0], frequency_hz[-1], _MOST_POINTS)
+        connections = [
+            Connection(name, quick_capture(virtual, name, frequency_hz), virtual.truth(frequency_hz))
+            for name in _STANDARDS
+        ]
+        detector = as_detector(virtual.detector)
+        return fit_calibration(
+            connections, detector=detector, slope_v_per_db=virtual.slope_v_per_db, progress=progress
+        )
+
+
+SIX_PORT = _SixPort()

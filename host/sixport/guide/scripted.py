@@ -1,0 +1,38 @@
+"""A guide from start to end in one call, for the API."""
+
+import tempfile
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from sixport.core.progress import Progress, part_of
+from sixport.guide.procedure import Guide, Outcome
+
+Prompt = Callable[[str], object]
+
+
+def temporary_folder() -> Path:
+    """It is made when the first capture is kept."""
+    return Path(tempfile.gettempdir()) / f"sixport-{uuid.uuid4().hex[:12]}.captures"
+
+
+def follow(guide: Guide[Outcome], prompt: Prompt, progress: Progress | None) -> tuple[Outcome, list[str]]:
+    """Take the steps that are left, and finish. Also returns the steps' warnings.
+
+    Whatever stops it, the exception has a note of where the captures are kept.
+    """
+    steps, warnings = [step for step in guide.steps if step.name not in guide.done], list[str]()
+    try:
+        for part, step in enumerate(steps):
+            if not guide.automatic:
+                prompt(f"{step.instruction} Then press Enter. ")
+            warnings += guide.take(step, progress=part_of(progress, part, len(steps) + 1))
+        outcome = guide.finish(progress=(last := part_of(progress, len(steps), len(steps) + 1)))
+        if last:  # a quick fit reports nothing itself
+            last(1, 1)
+    except BaseException as error:
+        if guide.done:
+            error.add_note(f"The captures are kept in {guide.folder}")
+        raise
+    guide.discard()
+    return outcome, warnings
