@@ -1,7 +1,7 @@
 import pytest
 
 from sixport.core.errors import SixportError
-from sixport.core.units import format_frequency, parse_frequency, parse_number
+from sixport.core.units import format_frequency, format_range, parse_frequency, parse_number
 
 
 @pytest.mark.parametrize(
@@ -47,3 +47,9 @@ def test_frequencies_are_shown_in_a_fitting_unit():
         "4.294967 GHz",
         "12.5 kHz",
     ]
+
+
+def test_a_range_names_its_ends_once_each():
+    assert format_range([9e8, 9.5e8, 1e9]) == "900 MHz to 1 GHz"
+    assert format_range([9e8, 1e9], in_mhz=True) == "900 to 1000 MHz"
+    assert format_range([433.921e6, 433.922e6], 5) == "433.92 MHz"

@@ -59,6 +59,13 @@ def format_frequency(hertz: float, digits: int = 7) -> str:
     return f"{hertz / scale:.{digits}g} {unit}"
 
 
-def format_range(hertz: "Sequence[float] | Floats", digits: int = 7) -> str:
-    """From the first frequency to the last, such as "430 MHz to 440 MHz"; just one if they read the same."""
-    return " to ".join(dict.fromkeys(format_frequency(end, digits) for end in (hertz[0], hertz[-1])))
+def format_range(hertz: "Sequence[float] | Floats", digits: int = 7, *, in_mhz: bool = False) -> str:
+    """From the first frequency to the last, such as "900 MHz to 1 GHz"; just one if they read the same.
+
+    `in_mhz` gives "900 to 1000 MHz", for the rows of a table.
+    """
+    ends = (
+        f"{end / 1e6:.{digits}g}" if in_mhz else format_frequency(end, digits)
+        for end in (hertz[0], hertz[-1])
+    )
+    return " to ".join(dict.fromkeys(ends)) + " MHz" * in_mhz

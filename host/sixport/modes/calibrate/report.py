@@ -28,7 +28,7 @@ def calibration_report(calibration: Calibration) -> str:
     ]
     if hertz.size >= 2 * _RANGES:
         parts = np.array_split(np.arange(hertz.size), _RANGES)
-        rows += [(f"  {format_range(hertz[part], 6)}", _spread(error[part])) for part in parts]
+        rows += [(f"  {format_range(hertz[part], 6, in_mhz=True)}", _spread(error[part])) for part in parts]
     if calibration.flags.any():
         rows.append(("Flagged", flagged_text(calibration.flags)))
     return report(f"Calibration: {span_text(hertz)}", rows, calibration.notes)
