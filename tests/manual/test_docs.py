@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,12 @@ import sixport
 from sixport.cli.main import cli
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *ROOT.glob("hardware/*.md")]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+    *ROOT.glob("hardware/*.md"),
+]
 FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 
 
@@ -65,3 +71,12 @@ def test_the_manual_lists_every_page_command_and_public_name():
     assert [name_of(page) for page in (ROOT / "docs").glob("*.md") if name_of(page) not in readme] == []
     assert [name for name in cli.list_commands(None) if f"`{name}`" not in commands] == []
     assert [name for name in sixport.__all__ if not re.search(rf"`{name}\b", api)] == []
+
+
+def test_the_architecture_lists_the_layers_that_lint_holds_and_every_mode():
+    page = text_of(ROOT / "docs/architecture.md")
+    layers = tomllib.loads(text_of(ROOT / "pyproject.toml"))["tool"]["importlinter"]["contracts"][0]["layers"]
+    rows = re.findall(r"^\| `(\w+)/` \| (.*)", page.partition("| Beside the package")[0], re.MULTILINE)
+    assert [folder for folder, _ in rows] == layers[:0:-1]
+    modes = {path.parent.name for path in ROOT.glob("host/sixport/modes/*/__init__.py")}
+    assert set(re.findall(r"`(\w+)`", dict(rows)["modes"])) == modes
