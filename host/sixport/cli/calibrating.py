@@ -121,7 +121,12 @@ def run(request: Request) -> None:
             mirror=mirror,
             base=base,
         )
-        talk_through(guide, lambda fitted: _conclude(fitted, target, plots), partial(_ask_mirror, guide))
+        talk_through(
+            guide,
+            lambda fitted: _conclude(fitted, target, plots),
+            partial(_ask_mirror, guide),
+            unattended=", while --from takes saved captures and asks nothing",
+        )
 
 
 def _sweep(request: Request, base: Calibration | None) -> Sweep:

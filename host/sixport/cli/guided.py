@@ -1,8 +1,9 @@
 """The guide at a terminal: its prompts, its questions and its offers to mend."""
 
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import datetime
+from difflib import get_close_matches
 from typing import Any
 
 import click
@@ -19,13 +20,16 @@ def talk_through(
     guide: Guide[Outcome],
     conclude: Callable[[Outcome], bool | None] = lambda outcome: None,
     ask: Callable[[Question], bool] = lambda question: False,
+    *,
+    unattended: str = "",
 ) -> Outcome:
     """Take every connection and fit them.
 
     `conclude` saves each fit, and returns True if it is worth mending. Only then are the captures deleted.
     `ask` gets the guide the answer to a question, and returns whether it did.
+    `unattended` tells of a way to do without the prompts.
     """
-    with _saying_what_is_kept(guide):
+    with _saying_what_is_kept(guide, unattended):
         if guide.automatic:
             _take_by_itself(guide)
         else:
@@ -38,11 +42,11 @@ def talk_through(
 
 
 @contextmanager
-def _saying_what_is_kept(guide: Guide[Any]) -> Iterator[None]:
+def _saying_what_is_kept(guide: Guide[Any], unattended: str) -> Iterator[None]:
     try:
         yield
-    except FitFailed:
-        raise
+    except FitFailed as failure:
+        raise guide.give_up(failure) from failure.__cause__
     except (click.Abort, KeyboardInterrupt, SixportError) as error:
         if isinstance(error, click.Abort):
             click.echo(err=True)  # ends the prompt's line
@@ -53,10 +57,15 @@ def _saying_what_is_kept(guide: Guide[Any]) -> Iterator[None]:
             ) from error
         if isinstance(error, click.Abort):
             raise SixportError(
-                "stopped before the first connection; the guide needs Enter after each one, "
-                "while --from takes saved captures and asks nothing"
+                f"stopped before the first connection; the guide needs Enter after each one{unattended}"
             ) from error
         raise
+
+
+def _typed(prompt: str, suffix: str, words: Sequence[str]) -> str:
+    """A script may send any line for Enter, as `yes` does, unless it looks like one of `words`."""
+    typed: str = click.prompt(prompt, "", show_default=False, prompt_suffix=suffix).strip().lower()
+    return typed if sys.stdin.isatty() or get_close_matches(typed, words) else ""
 
 
 def _heading(guide: Guide[Any], step: Step, instruction: str = "") -> str:
@@ -75,17 +84,17 @@ def _take_by_itself(guide: Guide[Any]) -> None:
         guide.discard()
     if guide.done:
         click.echo(f"{_what_is_kept(guide)} Resuming.")
-    said: set[str] = set()
+    warned = False
     while step := guide.next_step:
         click.echo(_heading(guide, step))
-        news = {text.partition(":")[0]: text for text in _sweep(guide, step)}
-        warn(text for topic, text in news.items() if topic not in said)
-        said.update(news)
+        if (warnings := _sweep(guide, step)) and not warned:  # a fault of the model's is in every step
+            warn(warnings)
+            warned = True
 
 
 def _what_is_kept(guide: Guide[Any]) -> str:
-    saved = datetime.fromtimestamp(guide.folder.stat().st_mtime)
-    return f"{guide.folder} holds {', '.join(guide.done)}, last saved {saved:%Y-%m-%d %H:%M}."
+    proviso = f" They are of use only if {guide.proviso}." * bool(guide.proviso)
+    return f"{guide.folder} holds {', '.join(guide.done)}, last saved {max(guide.resumed.values())}.{proviso}"
 
 
 def _take_by_hand(guide: Guide[Any]) -> None:
@@ -105,7 +114,7 @@ def _take(guide: Guide[Any], step: Step, instruction: str = "", *, may_stop: boo
     ending = " Then press Enter" + f", or type '{_DONE}' to {instead}" * bool(instead)
     while True:
         prompt = _heading(guide, step, instruction) + ending
-        typed = click.prompt(prompt, "", show_default=False, prompt_suffix=". ").strip().lower()
+        typed = _typed(prompt, ". ", [*(each.name for each in guide.steps), _DONE])
         if typed == _DONE:
             if instead:
                 return False
@@ -152,16 +161,19 @@ def _mend(guide: Guide[Any]) -> bool:
         more = guide.next_step is not None or guide.can_add
         offer = f"To mend it, name a connection to measure again{', or add a load' * more}."
         click.echo(f"{offer} '{_DONE}' {'fits again' if mended else 'leaves it as it is'}.")
-        choices = click.Choice((*guide.done, *["add"] * more, _DONE), case_sensitive=False)
+        choices = (*guide.done, *["add"] * more, _DONE)
         try:
-            answer = click.prompt("Which", _DONE, type=choices)
+            answer = _typed(f"Which ({', '.join(choices)}) [{_DONE}]", ": ", choices) or _DONE
         except click.Abort:
             answer = _DONE
         if answer == _DONE:
             return mended
-        if answer == "add":
+        if answer == "add" and more:
             step = guide.next_step or guide.add_step()
             _take(guide, step, "Connect the load that was advised above, or any new one." * step.optional)
-        else:
+        elif answer in guide.done:
             _take(guide, guide.step(answer))
+        else:
+            click.echo(f"{answer!r} is none of those.")
+            continue
         mended = True

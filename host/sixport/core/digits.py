@@ -79,3 +79,7 @@ def prefixed(value: float, u95: float | None, unit: str, *, digits: int = 4) -> 
 
 def _with_unit(number: str, unit: str) -> str:
     return number + unit if unit in ("", "°", "%") else f"{number} {unit}"
+
+
+def metres_text(metres: float) -> str:
+    return measured(metres, None, "m", digits=3)

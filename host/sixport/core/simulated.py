@@ -1,4 +1,4 @@
-"""Whether data comes from a model. Every result holds that as its field `simulated`.
+"""Whether data comes from a model. Each result that can be saved holds that as `simulated`.
 
 Files have no such field: a capture has it in its metadata, and a result's file says it in a note. So
 notes are read for it once, where they come in, and a note is written for it wherever a result goes out.
@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from sixport.core.capture import Capture
 
-_WORD = re.compile(r"\bsimulated\b", re.IGNORECASE)
+_WORD = re.compile(r"(?<!not )\bsimulated\b", re.IGNORECASE)
 
 
 def any_simulated(captures: Iterable[Capture]) -> bool:

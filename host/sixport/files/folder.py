@@ -1,5 +1,6 @@
 """Folders whose files are known by their names, in any letter case."""
 
+import os
 from pathlib import Path
 
 from sixport.core.errors import SixportError
@@ -31,3 +32,14 @@ def make_folder(folder: Path) -> None:
         raise SixportError(
             f"{folder}: cannot make this folder ({error.strerror}); choose another place"
         ) from error
+
+
+def can_hold_files(folder: Path) -> bool:
+    """Whether the folder is there and writable, or could be made in its parent."""
+    try:
+        folder.stat()
+    except FileNotFoundError:
+        return os.access(folder.parent, os.W_OK)
+    except OSError:  # such as a name that is too long
+        return False
+    return folder.is_dir() and os.access(folder, os.W_OK)

@@ -39,6 +39,8 @@ class Guide(ABC, Generic[Outcome]):
 
     purpose: ClassVar[str]
     """Such as "calibration", for messages."""
+    proviso: ClassVar[str] = ""
+    """What the user must be sure of in order to resume, since the captures cannot show it."""
 
     def __init__(
         self,
@@ -47,19 +49,24 @@ class Guide(ABC, Generic[Outcome]):
         folder: StrPath,
         steps: Iterable[Step],
         *,
-        place: str,
+        marks: Mapping[str, str],
         further: Iterable[Step] = (),
     ) -> None:
-        """`place` is where the connections are made. The user may add steps from `further`."""
+        """Only captures with the same `marks`, of which `PLACE` is one, are resumed.
+
+        The user may add steps from `further`.
+        """
         self.instrument, self.folder, self._sweep = instrument, Path(folder), sweep
         self._steps = list(steps)
         self._further = list(islice(further, max(MAX_CONNECTIONS - len(self._steps), 0)))
-        self._store = Store(self.folder, self.purpose, sweep.frequency_hz, str(instrument.identity), place)
+        self._store = Store(self.folder, self.purpose, sweep.frequency_hz, str(instrument.identity), marks)
         self._doubted: set[str] = set()
         saved = self._store.files()
         while any(step.name in saved for step in self._further):
             self.add_step()
-        self._taken = {s.name: self._store.load(saved[s.name]) for s in self._steps if s.name in saved}
+        self._taken = self._store.load(self._steps)
+        self.resumed = dict.fromkeys(self._taken, self._store.last_saved) if self._taken else {}
+        """The steps whose captures an earlier run left, and when that run last saved."""
 
     @abstractmethod
     def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> Outcome:
@@ -71,6 +78,10 @@ class Guide(ABC, Generic[Outcome]):
 
     def _enough(self) -> bool:
         return False
+
+    def _set_aside(self, captures: Mapping[str, Capture]) -> Path | None:
+        """Store captures that cannot be solved somewhere else, so that the next run starts afresh."""
+        return None
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -120,9 +131,9 @@ class Guide(ABC, Generic[Outcome]):
             capture = self.instrument.capture(self._sweep, progress=progress)
         try:
             warnings = self._checked(step.name, capture)
-            self._keep(step.name, capture)
+            self._keep(step, capture)
         except KeyboardInterrupt:  # unchecked for now, but `finish` judges them all
-            self._keep(step.name, capture)
+            self._keep(step, capture)
             raise
         return warnings
 
@@ -141,9 +152,17 @@ class Guide(ABC, Generic[Outcome]):
                 "delete any that is to be taken again"
             ) from error
 
+    def give_up(self, failure: FitFailed) -> FitFailed:
+        """For a fit that nobody will mend. Returns the error to report."""
+        if (folder := self._set_aside(self._taken)) is None:
+            return failure
+        self.discard()
+        return FitFailed(f"{str(failure.__cause__).rstrip('.')}. The sweeps are kept in {folder}")
+
     def discard(self) -> None:
         """Delete this guide's captures: to start afresh, or once what came of them is saved."""
-        self._store.discard(step.name for step in self._steps)
+        self._store.discard(self._steps)
+        self.resumed.clear()
         self._taken.clear()
         self._doubted.clear()
 
@@ -156,7 +175,8 @@ class Guide(ABC, Generic[Outcome]):
                 self._doubted.add(name)
             raise WrongConnection(str(error)) from error
 
-    def _keep(self, name: str, capture: Capture) -> None:
-        self._store.save(name, capture)
-        self._taken[name] = capture
-        self._doubted.discard(name)
+    def _keep(self, step: Step, capture: Capture) -> None:
+        self._store.save(step, capture)
+        self._taken[step.name] = capture
+        self._doubted.discard(step.name)
+        self.resumed.pop(step.name, None)

@@ -22,6 +22,8 @@ class Step:
     """What the virtual instrument does in the user's place."""
     optional: bool = False
     """Whether any other load would do as well, or none."""
+    detail: str = ""
+    """What its name leaves open, such as an attenuator's value. A capture with another is not resumed."""
     stays: bool = False
     """Whether the virtual instrument leaves it connected, as a device stays while its far end changes."""
 

@@ -1,8 +1,9 @@
 """The folder in which a guide keeps each capture, so that it can resume."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from sixport.core.arrays import Floats
@@ -13,9 +14,12 @@ from sixport.core.text import span_text
 from sixport.files.atomic import SPARE_FILES, write_files
 from sixport.files.capture import read_capture, render_capture
 from sixport.files.folder import files_by_name, make_folder
+from sixport.guide.steps import Step
 from sixport.instrument.session import board_of
 
-_PLACE = "reference plane"
+PLACE = "reference plane"
+"""The mark that every guide's captures have."""
+_DETAIL = "connection"
 
 
 def captures_beside(output: Path) -> Path:
@@ -25,42 +29,63 @@ def captures_beside(output: Path) -> Path:
 
 @dataclass(frozen=True, eq=False)
 class Store:
-    """Holds the captures of one sweep, by one instrument, at one reference plane."""
+    """Holds the captures of one sweep, by one instrument, with one set of `marks` in their metadata."""
 
     folder: Path
     purpose: str
     frequency_hz: Floats
     identity: str
-    place: str
+    marks: Mapping[str, str]
 
     def files(self) -> dict[str, Path]:
         return files_by_name(self.folder, ".csv") if self.folder.exists() else {}
 
-    def save(self, name: str, capture: Capture) -> None:
+    @property
+    def last_saved(self) -> str:
+        return f"{datetime.fromtimestamp(self.folder.stat().st_mtime):%Y-%m-%d %H:%M}"
+
+    def save(self, step: Step, capture: Capture) -> None:
         make_folder(self.folder)
-        marked = replace(capture, metadata=capture.metadata | {_PLACE: self.place})
-        write_files({self.files().get(name, self.folder / f"{name}.csv"): render_capture(marked)})
+        marks = {**self.marks, _DETAIL: step.detail} if step.detail else self.marks
+        marked = replace(capture, metadata={**capture.metadata, **marks})
+        write_files({self.files().get(step.name, self.folder / f"{step.name}.csv"): render_capture(marked)})
 
-    def load(self, path: Path) -> Capture:
-        """Refuses a capture that was left by other work."""
-        capture = read_capture(path)
-        if not same_grid(capture.frequency_hz, self.frequency_hz):
-            difference = f"another sweep ({span_text(capture.frequency_hz)})"
-        elif board_of(capture.metadata.get("instrument", "")) != board_of(self.identity):
-            difference = "another instrument"
-        elif capture.metadata.get(_PLACE) != self.place:
-            difference = "another reference plane"
-        else:
-            return capture
-        raise SixportError(
-            f"{path} is from an unfinished {self.purpose} with {difference}; "
-            f"go back to that to resume it, or delete the folder {self.folder} to start afresh"
-        )
-
-    def discard(self, names: Iterable[str]) -> None:
-        """Delete these captures, and the folder too unless it holds anything else."""
+    def load(self, steps: Iterable[Step]) -> dict[str, Capture]:
+        """The captures of these steps, but for any that was of something else by the same name."""
         files = self.files()
-        for path in (*(files[name] for name in names if name in files), *self.folder.glob(SPARE_FILES)):
+        found = ((step, self._read(files[step.name])) for step in steps if step.name in files)
+        return {step.name: c for step, c in found if c.metadata.get(_DETAIL, "") == step.detail}
+
+    def discard(self, steps: Iterable[Step]) -> None:
+        """Delete the captures of these steps and any others of this work, and the folder if it is empty."""
+        names = {step.name for step in steps}
+        for name, path in self.files().items():
+            with suppress(SixportError):
+                if name in names or self._read(path):
+                    path.unlink()
+        for path in self.folder.glob(SPARE_FILES):
             path.unlink()
         with suppress(OSError):
             self.folder.rmdir()
+
+    def _read(self, path: Path) -> Capture:
+        """Refuses a capture that was left by other work."""
+        capture = read_capture(path)
+        if PLACE not in capture.metadata:
+            raise SixportError(
+                f"{path} is not from a guide, and would be lost; move it, or choose another name"
+            )
+        differences = [f"sweep ({span_text(capture.frequency_hz)})"] * (
+            not same_grid(capture.frequency_hz, self.frequency_hz)
+        )
+        differences += ["instrument"] * (
+            board_of(capture.metadata.get("instrument", "")) != board_of(self.identity)
+        )
+        differences += [key for key, mark in self.marks.items() if capture.metadata.get(key) != mark]
+        if not differences:
+            return capture
+        alone = set(self.folder.iterdir()) == set(self.files().values())
+        raise SixportError(
+            f"{path} is from an unfinished {self.purpose} with another {differences[0]}; go back to that to "
+            f"resume it, or delete the {'folder' if alone else 'captures in'} {self.folder} to start afresh"
+        )

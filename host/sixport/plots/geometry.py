@@ -3,38 +3,22 @@
 Impedances are normalised, so the chart's centre is 1. Nothing here draws.
 """
 
+from typing import TypeVar
+
 import numpy as np
 
 from sixport.core.arrays import Complexes
 
+Impedance = TypeVar("Impedance", complex, Complexes)
+
 LABELLED = (0.2, 0.5, 1.0, 2.0, 5.0)
 """The resistances and reactances whose lines are named."""
-_VSWR_MARKS = (
-    1,
-    np.inf,
-    2,
-    3,
-    1.5,
-    5,
-    10,
-    1.2,
-    20,
-    4,
-    2.5,
-    1.1,
-    1.3,
-    1.4,
-    1.05,
-    1.15,
-    1.02,
-    1.04,
-    1.01,
-    1.03,
-)
+_VSWR_MARKS: tuple[float, ...] = (1, np.inf, 2, 3, 1.5, 5, 10, 1.2, 20, 4, 2.5, 1.1, 1.3, 1.4)
+_VSWR_MARKS += (1.05, 1.15, 1.02, 1.04, 1.01, 1.03)
 """In order of preference."""
 
 
-def smith_point(z: complex) -> complex:
+def smith_point(z: Impedance) -> Impedance:
     return (z - 1) / (z + 1)
 
 
@@ -43,7 +27,7 @@ def smith_lines(value: float, end: float = np.inf) -> list[Complexes]:
     along = np.tan(np.linspace(0, np.pi / 2, 181)[:-1])
     other = np.append(along[along < end], min(end, 1e6))
     lines = (value + 1j * other, value - 1j * other, other + 1j * value, other - 1j * value)
-    return [(z - 1) / (z + 1) for z in lines]
+    return [smith_point(z) for z in lines]
 
 
 def vswr_marks(low: float, high: float, apart: float) -> dict[float, str]:

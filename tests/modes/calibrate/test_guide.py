@@ -20,6 +20,7 @@ from tests.modes.bench import (
     FastInstrument,
     OperatedInstrument,
     error_of,
+    save_capture,
 )
 
 
@@ -85,6 +86,15 @@ def test_it_does_not_resume_from_another_calibrations_captures(folder, calibrati
     ):
         with pytest.raises(SixportError, match=rf"short\.csv is from .* {difference}.* delete the folder"):
             CalibrationGuide(instrument, sweep, folder, base=base)
+
+
+def test_a_user_s_own_captures_are_neither_resumed_nor_deleted(tmp_path):
+    save_capture(tmp_path / "short.csv", "short")
+    with pytest.raises(SixportError, match=r"short\.csv is not from a guide"):
+        calibrate(FastInstrument(), SWEEP, folder=tmp_path)
+    (tmp_path / "short.csv").rename(tmp_path / "mine.csv")
+    calibrate(FastInstrument(), SWEEP, folder=tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.csv"]
 
 
 def test_the_same_connection_twice_is_refused_by_name_and_not_kept(tmp_path):

@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 
 from sixport.instrument import connect
+from sixport.modes.scalar.bridge import Bridge
+from sixport.modes.scalar.guide import ScalarGuide
+from tests.modes.bench import SWEEP, OperatedInstrument
 
 PORT = "sim:junction=bridge"
 SPAN = ("--start", "900M", "--stop", "1.1G", "--points", 11)
@@ -60,12 +63,23 @@ def test_an_operator_is_prompted_and_a_mistake_keeps_the_old_normalisation(sixpo
     result = sixport_cli("scalar", "--norm", "n", *SPAN, typed="20,0\n\n\n\n\n", status=1)
     assert "Connect the short" in result.stdout
     assert "not 20 dB" in result.stderr
-    assert Path("n/unfinished/thru.csv").exists()
+    assert Path("n/refused/thru.csv").exists()
     assert Path("n/thru.csv").read_bytes() == (STORED / "thru.csv").read_bytes()
-    operate(monkeypatch, "pad-30")  # with the attenuator's true value, no standard is swept again
-    sixport_cli("scalar", "--norm", "n", *SPAN, "-o", "out.csv", typed="10\n\n\n")
+    operate(monkeypatch, "open", "short", "thru", "pad-20", "pad-30")  # the next run starts afresh
+    sixport_cli("scalar", "--norm", "n", *SPAN, "-o", "out.csv", typed="20" + "\n" * 6)
     assert list(map(float, column("out.csv", "insertion_loss_db"))) == pytest.approx([30] * 11, abs=0.6)
-    assert not Path("n/unfinished").exists()
+
+
+def test_another_attenuator_is_swept_again_and_a_stop_at_the_device_keeps_the_normalisation(
+    sixport_cli, monkeypatch
+):
+    guide = ScalarGuide(OperatedInstrument(["pad-20"], PORT), Bridge(), SWEEP, "n", 20)
+    guide.take(guide.step("pad"))
+    for pad_db, done in ((20, ("pad",)), (18, ())):
+        assert ScalarGuide(guide.instrument, Bridge(), SWEEP, "n", pad_db).done == done
+    operate(monkeypatch, "open", "short", "thru")
+    stopped = sixport_cli("scalar", "--norm", "m", *SPAN, typed="\n" * 4, status=1)
+    assert "The normalisation is saved" in stopped.stderr and Path("m/bridge.toml").exists()
 
 
 def test_a_stored_normalisation_of_version_1_opens(sixport_cli):

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from sixport.calibration import extend_port
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.sweep import Sweep
 from sixport.files.calibration import save_calibration
 from sixport.files.capture import read_capture
-from sixport.files.touchstone import read_network
+from sixport.files.touchstone import read_network, read_touchstone
 from sixport.modes.cable.solve import solve_cable
 from sixport.modes.calibrate.guide import calibrate
 from sixport.modes.reflection.measuring import measure
@@ -63,6 +64,32 @@ def test_an_operator_is_told_what_to_connect_and_a_failure_keeps_the_readings(
     assert read_capture(*tmp_path.glob("*/short.csv")).frequency_hz.size == 61
     with pytest.raises(SixportError, match="short and open read the same"):
         measure_two_port(OperatedInstrument([loads[0], loads[0], loads[2]], "sim"), calibration, prompt=str)
+    assert read_touchstone(*tmp_path.glob("*/load.s1p")).gamma.size == 61
+
+
+def test_a_resumed_result_says_so_and_leaves_no_sweep_behind(calibration, tmp_path):
+    names, folder = ("short", "short-9mm", "load"), tmp_path / "kept"
+    first = TwoPortGuide(
+        OperatedInstrument(["pad-3-short"] * 2, "sim"), calibration, folder, terminations=names
+    )
+    first.take(), first.take()
+    with pytest.raises(SixportError, match="with another calibration"):
+        TwoPortGuide(first.instrument, extend_port(calibration, 1e-10), folder)
+    board = OperatedInstrument(["pad-3-open", "pad-3-load"], "sim")
+    result = measure_two_port(board, calibration, prompt=str, folder=folder)
+    assert "with short in an earlier run" in result.warnings[0]
+    assert not folder.exists()
+
+
+@pytest.mark.parametrize("output", ["x" * 250 + ".s2p", "taken.s2p"])
+def test_a_script_may_answer_yes_and_name_any_output(sixport_cli, calibration, monkeypatch, tmp_path, output):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    board = OperatedInstrument(["pad-3-short", "pad-3-open", "pad-3-load"], "sim")
+    monkeypatch.setattr("sixport.instrument.connect", lambda *_, **__: board)
+    save_calibration(calibration, "bench.cal")
+    (tmp_path / "taken.s2p.captures").write_text("mine")
+    sixport_cli("twoport", "--cal", "bench.cal", "-o", output, typed="y\n" * 3)
+    assert {path.name for path in tmp_path.iterdir()} == {"bench.cal", "taken.s2p.captures", output}
 
 
 @pytest.mark.parametrize(
@@ -82,7 +109,7 @@ def test_bad_terminations_are_refused_before_any_sweep(calibration, names, cause
 
 def test_the_virtual_instrument_neither_mixes_two_devices_nor_keeps_a_termination(calibration, tmp_path):
     TwoPortGuide(FastInstrument("sim:dut=pad-3"), calibration, tmp_path).take()
-    with pytest.raises(SixportError, match="unfinished two-port measurement with another"):
+    with pytest.raises(SixportError, match="unfinished two-port measurement with another device"):
         TwoPortGuide(FastInstrument("sim:dut=pad-6"), calibration, tmp_path)
     instrument = FastInstrument("sim:dut=pad-3")
     before = instrument.models.truth(1e9)

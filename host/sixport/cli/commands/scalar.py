@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from sixport.modes.scalar.bridge import Bridge
     from sixport.modes.scalar.solve import Normalisation
 
-_VIRTUAL_PAD_DB = 20.0
 _OFF = ("-", "0")
 
 
@@ -103,8 +102,13 @@ def command(
         with connect(port, timeout=timeout) as instrument:
             _check_bridge(instrument)
             normalisation = _normalise(instrument, norm, sweep, **setup)
-            _ask(instrument, "Connect the device to measure.")
-            capture = _sweep(instrument, normalisation.sweep, average)
+            try:
+                _ask(instrument, "Connect the device to measure.")
+                capture = _sweep(instrument, normalisation.sweep, average)
+            except (click.Abort, KeyboardInterrupt) as error:
+                raise SixportError(
+                    f"stopped. The normalisation is saved; to measure, give --norm {norm} with no span"
+                ) from error
     elif start or stop or points or setup:
         raise click.UsageError(
             "the span, the sampling and the bridge belong to a new normalisation: "
@@ -134,13 +138,13 @@ def _normalise(
 ) -> "Normalisation":
     from sixport.cli.guided import talk_through
     from sixport.modes.scalar.bridge import Bridge
-    from sixport.modes.scalar.guide import ScalarGuide
+    from sixport.modes.scalar.guide import VIRTUAL_PAD_DB, ScalarGuide
 
     if virtual := instrument.virtual:
         described.setdefault("detector", virtual.detector)
     bridge = Bridge(**described.pop("channels", {}), **described)
     if pad_db is None and bridge.transmitted and bridge.detector == "log":
-        pad_db = _VIRTUAL_PAD_DB if virtual else _ask_for_pad(bridge)
+        pad_db = VIRTUAL_PAD_DB if virtual else _ask_for_pad(bridge)
     return talk_through(ScalarGuide(instrument, bridge, sweep, folder, pad_db))
 
 

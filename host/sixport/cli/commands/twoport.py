@@ -131,6 +131,7 @@ def _guided(
 ) -> None:
     from sixport.cli.guided import talk_through
     from sixport.files.calibration import read_calibration
+    from sixport.files.folder import can_hold_files
     from sixport.files.kit import BASIC
     from sixport.guide.scripted import temporary_folder
     from sixport.guide.store import captures_beside
@@ -138,8 +139,8 @@ def _guided(
     from sixport.modes.twoport.guide import TwoPortGuide
 
     calibration, folder = read_calibration(cal), captures_beside(outputs[0] if outputs else Path("twoport"))
-    if not os.access(folder.parent, os.W_OK):
-        folder = temporary_folder()
+    if not can_hold_files(folder):
+        folder = temporary_folder(os.path.abspath(folder))
     with connect(port, timeout=timeout) as instrument:
         talk_through(
             TwoPortGuide(instrument, calibration, folder, terminations=names or BASIC, kit=kit), deliver

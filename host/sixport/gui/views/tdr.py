@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout
 
-from sixport.core.digits import measured
+from sixport.core.digits import measured, metres_text
 from sixport.core.errors import SixportError
 from sixport.core.grids import nearest
 from sixport.core.reflection import Reflection
@@ -17,7 +17,7 @@ from sixport.gui.session import Session
 from sixport.gui.views.base import View
 from sixport.gui.widgets import Field, combo_box, label, row
 from sixport.modes.tdr.bandpass import WINDOWS
-from sixport.modes.tdr.report import distance_text, metres_text
+from sixport.modes.tdr.report import distance_text
 from sixport.modes.tdr.result import FaultProfile
 from sixport.modes.tdr.solve import distance_to_fault
 

@@ -57,7 +57,7 @@ class Wizard(QDialog):
         self._job: Job | None = None
         self._standing = Standing({})
         self._question: MirrorError | None = None
-        self._saved = False
+        self._saved = self._all_stored = False
         self.title, self.message, self.progress = label(), label(), QProgressBar(textVisible=False)
         self.title.setStyleSheet("font-size: 13pt; font-weight: bold")
         self.setup, self.report, self.pages = SetupPage(session), ReportView(), QStackedWidget()
@@ -176,10 +176,11 @@ class Wizard(QDialog):
         def begin(standing: Standing) -> None:
             self._turn_to(STEPS)
             self._show(standing)
-            if standing.done:
-                self._say(f"Carrying on: {len(standing.done)} were measured before.", "plain")
-            elif self._procedure.mode.holds_finished(self._procedure.path):
-                self._say(f"Finishing will replace {self._procedure.path}.", "caution")
+            path = self._procedure.path
+            replaces = self._procedure.mode.holds_finished(path)
+            words = [f"Carrying on: {len(standing.done)} were measured before."] * bool(standing.done)
+            words += [f"Finishing will replace {path}."] * replaces
+            self._say(" ".join(words), "caution" if replaces else "plain")
 
         worker = self._session.worker
         try:
@@ -204,6 +205,7 @@ class Wizard(QDialog):
             if then_next and self._step and not standing.warnings:
                 self._measure(then_next=True)
 
+        self._all_stored = False
         name = self._step or next(n for n in self._standing.instructions if n not in self._standing.done)
         self._work(lambda progress: self._procedure.take(name, progress), taken)
 
@@ -226,7 +228,7 @@ class Wizard(QDialog):
             return correction, self._procedure.mode.report(correction)
 
         def finished(made: tuple[Correction, Report]) -> None:
-            self._saved = True
+            self._saved = self._all_stored = True
             self._session.adopt(made[0], self._procedure.path)
             self.report.show_report(made[1])
             self._turn_to(REPORT)
@@ -238,7 +240,7 @@ class Wizard(QDialog):
         session = self._session
         if self._job is not None:
             self._job.cancelled = True
-        if self.pages.currentIndex() == REPORT:
+        if self._all_stored:
             self._procedure.tidy()
         session.set_virtual(session.load, Faults() if self._saved else self._faults)
         session.run(self._was_running or self._saved)

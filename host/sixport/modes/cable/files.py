@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sixport.core.simulated import notes_to_show
 from sixport.files.table import Columns, render_with_notes
 from sixport.modes.cable.result import Cable
 from sixport.plots.output import Paths, save, write_with_plot
@@ -21,7 +22,7 @@ def render_cable_csv(cable: Cable) -> bytes:
         "fitted_loss_db_per_m": cable.fitted_loss_db / cable.length_m,
         "velocity_factor": np.full(cable.loss_db.size, cable.velocity_factor),
     }
-    return render_with_notes(columns, (*cable.notes, *cable.warnings))
+    return render_with_notes(columns, (*notes_to_show(cable.notes, cable.simulated), *cable.warnings))
 
 
 @save.register

@@ -1,6 +1,7 @@
 """A cable in words."""
 
 from sixport.core.digits import measured, prefixed
+from sixport.core.simulated import notes_to_show
 from sixport.core.text import report, span_text
 from sixport.core.units import format_frequency
 from sixport.modes.cable.result import Cable
@@ -21,4 +22,4 @@ def cable_figures(cable: Cable) -> list[tuple[str, str]]:
 
 def cable_report(cable: Cable) -> str:
     heading = f"{cable.name or 'Cable'}: {cable.length_m:g} m of cable, {span_text(cable.frequency_hz)}"
-    return report(heading, cable_figures(cable), cable.notes)
+    return report(heading, cable_figures(cable), notes_to_show(cable.notes, cable.simulated))

@@ -8,7 +8,6 @@ from scipy.optimize import nnls
 
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
-from sixport.core.simulated import notes_to_show
 from sixport.core.uncertainty import round_covariance
 from sixport.core.units import format_frequency
 from sixport.modes.cable.result import Cable
@@ -64,7 +63,7 @@ def solve_cable(result: Reflection, length_m: float) -> Cable:
         loss_u95_db=10 * np.log10(1 + u95 / fitted),
         warnings=tuple(warnings),
         name=result.name,
-        notes=notes_to_show(result.notes, result.simulated),
+        notes=result.notes,
         simulated=result.simulated,
     )
 

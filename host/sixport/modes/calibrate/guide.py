@@ -24,7 +24,8 @@ from sixport.files.detector_table import as_detector
 from sixport.files.kit import BASIC, Kit, as_kit
 from sixport.guide.procedure import Guide
 from sixport.guide.scripted import Prompt, follow, temporary_folder
-from sixport.guide.steps import connected
+from sixport.guide.steps import Step, connected
+from sixport.guide.store import PLACE
 from sixport.instrument import Instrument
 from sixport.modes.calibrate.fitting import fit, with_warnings
 from sixport.modes.calibrate.folder import check_readings, connection
@@ -77,7 +78,12 @@ class CalibrationGuide(Guide[Calibration]):
         check_readings("this calibration", len(steps) * len(SOURCE_STEPS_DBM) * hertz.size)
         sweep = replace(sweep, source_dbm=SOURCE_STEPS_DBM, dark=True)
         super().__init__(
-            instrument, sweep, folder, steps, place=place_of(on_cable), further=() if base else unknown
+            instrument,
+            sweep,
+            folder,
+            steps,
+            marks={PLACE: place_of(on_cable)},
+            further=() if base else unknown,
         )
 
     def answer(self, question: MirrorError, *, inductive: bool) -> None:
@@ -101,9 +107,9 @@ class CalibrationGuide(Guide[Calibration]):
         detector = self._detector or detector_shown_by([new, *earlier])
         return check_connection(new, earlier, detector=detector, slope_v_per_db=self._slope)
 
-    def _keep(self, name: str, capture: Capture) -> None:
-        super()._keep(name, capture)
-        self._answers = [hint for hint in self._answers if hint.name != name]  # it may be another load now
+    def _keep(self, step: Step, capture: Capture) -> None:
+        super()._keep(step, capture)
+        self._answers = [h for h in self._answers if h.name != step.name]  # it may be another load now
 
     def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> Calibration:
         connections = self._connections(captures)

@@ -4,7 +4,7 @@ import itertools
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from sixport.detectors.law import DetectorLaw
 from sixport.detectors.log_curves import AD8318_V_PER_DB
 from sixport.instrument import Instrument
 from sixport.modes.power.result import Entry, PowerReading
-
-if TYPE_CHECKING:
-    pass
 
 LOG_INTERCEPT_DBM = 22.0
 LOG_RANGE_DBM = (-58.0, -1.0)

@@ -1,12 +1,9 @@
 """Readings of a power meter."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from sixport.core.flags import Flag
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from sixport.core.flags import flag_names
+from sixport.core.simulated import notes_to_show
 from sixport.files.table import notes_column, render_table
 from sixport.modes.scalar.result import ScalarResult
 from sixport.plots.output import Paths, save, write_with_plot
@@ -22,7 +23,9 @@ def render_scalar_csv(result: ScalarResult) -> bytes:
         if value is not None and band is not None:
             columns |= {name + unit: value, f"{name}_low{unit}": band[0], f"{name}_high{unit}": band[1]}
     columns["flags"] = map(flag_names, result.flags)
-    return render_table({**columns, **notes_column(result.notes, result.frequency_hz.size)})
+    return render_table(
+        {**columns, **notes_column(notes_to_show(result.notes, result.simulated), result.frequency_hz.size)}
+    )
 
 
 @save.register

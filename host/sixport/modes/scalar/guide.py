@@ -11,12 +11,15 @@ from sixport.files.atomic import StrPath
 from sixport.guide.procedure import Guide
 from sixport.guide.scripted import Prompt, follow
 from sixport.guide.steps import Step
+from sixport.guide.store import PLACE
 from sixport.instrument import Instrument
 from sixport.modes.scalar.bridge import Bridge, standards_for
 from sixport.modes.scalar.checks import check_standard
 from sixport.modes.scalar.folder import UNFINISHED, check_replaceable, write_normalisation
 from sixport.modes.scalar.solve import Normalisation, normalise
 
+VIRTUAL_PAD_DB = 20.0
+"""The attenuator that the virtual instrument uses, unless it is told of another."""
 _INSTRUCTIONS = {
     "open": "Connect the open to the test port.",
     "short": "Connect the short to the test port.",
@@ -42,7 +45,7 @@ class ScalarGuide(Guide[Normalisation]):
         steps = [_step(name, pad_db) for name in standards_for(bridge, pad_db)]
         check_replaceable(self._target)
         sweep = replace(sweep, source_dbm=SOURCE_STEPS_DBM, dark=True)
-        super().__init__(instrument, sweep, self._target / UNFINISHED, steps, place="the bridge")
+        super().__init__(instrument, sweep, self._target / UNFINISHED, steps, marks={PLACE: "the bridge"})
 
     def _check(self, name: str, capture: Capture, others: Mapping[str, Capture]) -> tuple[str, ...]:
         check_standard(self._bridge, name, capture)
@@ -53,10 +56,14 @@ class ScalarGuide(Guide[Normalisation]):
         write_normalisation(self._target, self._bridge, self._pad_db, captures)
         return normalisation
 
+    def _set_aside(self, captures: Mapping[str, Capture]) -> Path:
+        write_normalisation(refused := self._target / "refused", self._bridge, self._pad_db, captures)
+        return refused
+
 
 def _step(name: str, pad_db: float | None) -> Step:
     load = f"pad-{pad_db:g}" if name == "pad" else name
-    return Step(name, _INSTRUCTIONS[name].format(pad_db), lambda virtual: virtual.connect(load))
+    return Step(name, _INSTRUCTIONS[name].format(pad_db), lambda virtual: virtual.connect(load), detail=load)
 
 
 def measure_normalisation(

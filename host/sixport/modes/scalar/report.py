@@ -5,6 +5,7 @@ import numpy as np
 from sixport.core.arrays import Floats
 from sixport.core.digits import bounded
 from sixport.core.reflection import vswr_of
+from sixport.core.simulated import notes_to_show
 from sixport.core.text import Rows, flagged_text, report, span_text
 from sixport.core.units import format_frequency
 from sixport.modes.scalar.passband import notch, passband
@@ -18,7 +19,11 @@ def scalar_summary(result: ScalarResult) -> str:
     rows = [*match_figures(result), *passband_figures(result)]
     if result.flags.any():
         rows.append(("Flagged", flagged_text(result.flags)))
-    return report(f"{result.name or 'Scalar'}: {span_text(result.frequency_hz)}", rows, notes_on(result))
+    return report(
+        f"{result.name or 'Scalar'}: {span_text(result.frequency_hz)}",
+        rows,
+        notes_to_show(notes_on(result), result.simulated),
+    )
 
 
 def normalisation_report(normalisation: Normalisation) -> str:

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from sixport.core.digits import metres_text
+from sixport.core.simulated import notes_to_show
 from sixport.files.table import Columns, render_with_notes
-from sixport.modes.tdr.report import metres_text
 from sixport.modes.tdr.result import FaultProfile
 from sixport.plots.output import Paths, save, write_with_plot
 
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
 def render_faults_csv(profile: FaultProfile) -> bytes:
     scale = f"Range {metres_text(profile.range_m)}. Resolution {metres_text(profile.resolution_m)}."
     columns: Columns = {"distance_m": profile.distance_m, "magnitude": profile.magnitude}
-    return render_with_notes(columns, (scale, *profile.notes, *profile.warnings))
+    return render_with_notes(
+        columns, (scale, *notes_to_show(profile.notes, profile.simulated), *profile.warnings)
+    )
 
 
 @save.register

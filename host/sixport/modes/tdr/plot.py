@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from sixport.core.digits import measured
-from sixport.modes.tdr.report import distance_text, metres_text, settings_text
+from sixport.core.digits import measured, metres_text
+from sixport.modes.tdr.report import distance_text, settings_text
 from sixport.modes.tdr.result import FaultProfile
 from sixport.plots import style
 from sixport.plots.charts import clipped_loss_db, loss_axis

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sixport.core.digits import fixed, measured, places
+from sixport.core.digits import fixed, measured, metres_text, places
 from sixport.core.reflection import loss_db_of
+from sixport.core.simulated import notes_to_show
 from sixport.core.text import report
 from sixport.modes.tdr.result import Fault, FaultProfile
 
@@ -23,7 +24,11 @@ def fault_report(profile: FaultProfile) -> str:
         )
     if not profile.faults:
         rows.append(("Faults", "none stands clear of the noise"))
-    return report(f"{profile.name or 'Reflection'}: {settings_text(profile)}", rows, profile.notes)
+    return report(
+        f"{profile.name or 'Reflection'}: {settings_text(profile)}",
+        rows,
+        notes_to_show(profile.notes, profile.simulated),
+    )
 
 
 def settings_text(profile: FaultProfile) -> str:
@@ -34,7 +39,3 @@ def distance_text(fault: Fault, profile: FaultProfile) -> str:
     if fault.distance_u95_m:
         return measured(fault.distance_m, max(fault.distance_u95_m, profile.resolution_m / 25), "m")
     return f"{fixed(fault.distance_m, places(fault.distance_m, profile.resolution_m / 10))} m"
-
-
-def metres_text(metres: float) -> str:
-    return measured(metres, None, "m", digits=3)

@@ -8,13 +8,12 @@ from scipy.constants import c as LIGHT_M_S
 from scipy.ndimage import median_filter
 
 from sixport.core.arrays import Complexes, Floats
+from sixport.core.digits import metres_text
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS
 from sixport.core.reflection import Reflection
-from sixport.core.simulated import notes_to_show
 from sixport.core.units import format_frequency, format_range
 from sixport.modes.tdr.bandpass import WINDOWS, Transform
-from sixport.modes.tdr.report import metres_text
 from sixport.modes.tdr.result import Fault, FaultProfile
 from sixport.traces.points import describe, select, trusted
 
@@ -69,7 +68,7 @@ def distance_to_fault(
         window=window,
         warnings=tuple(warnings),
         name=result.name,
-        notes=notes_to_show(result.notes, result.simulated),
+        notes=result.notes,
         simulated=result.simulated,
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from sixport.core.flags import flag_names
 from sixport.core.reflection import loss_db_of
+from sixport.core.simulated import notes_to_show
 from sixport.files.table import Columns, render_with_notes
 from sixport.files.touchstone import render_network
 from sixport.modes.twoport.result import TwoPort
@@ -24,14 +25,18 @@ def render_two_port_csv(two_port: TwoPort) -> bytes:
             columns[f"{name}_u95"] = two_port.u95[:, row, column]
     columns["insertion_loss_db"] = loss_db_of(np.abs(two_port.s[:, 1, 0]))
     columns["flags"] = [flag_names(bits) for bits in two_port.flags]
-    return render_with_notes(columns, (*two_port.notes, *two_port.warnings))
+    return render_with_notes(
+        columns, (*notes_to_show(two_port.notes, two_port.simulated), *two_port.warnings)
+    )
 
 
 @save.register
 def save_two_port(two_port: TwoPort, paths: Paths) -> None:
     """Write .s2p, .csv, .png or .svg. The .csv has each point's uncertainty; the .s2p has the warnings."""
     formats = {
-        ".s2p": lambda: render_network(two_port.to_network(), (*two_port.notes, *two_port.warnings)),
+        ".s2p": lambda: render_network(
+            two_port.to_network(), (*notes_to_show(two_port.notes, two_port.simulated), *two_port.warnings)
+        ),
         ".csv": lambda: render_two_port_csv(two_port),
     }
 

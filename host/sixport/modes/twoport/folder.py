@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sixport.core.errors import SixportError, about
 from sixport.core.reflection import Reflection
@@ -14,9 +13,6 @@ from sixport.files.touchstone import read_touchstone
 from sixport.modes.twoport.result import TwoPort
 from sixport.modes.twoport.solve import check_count, solve_two_port
 from sixport.modes.twoport.terminations import CHOICES, is_named, termination
-
-if TYPE_CHECKING:
-    pass
 
 _KNOWN = ".known.s1p"
 

@@ -1,8 +1,11 @@
 """Guided measurement of a two-port, one termination at a time."""
 
+import hashlib
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -11,11 +14,15 @@ from sixport.core.arrays import Complexes, Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
-from sixport.files.atomic import StrPath
+from sixport.core.reflection import Reflection
+from sixport.core.text import listed
+from sixport.files.atomic import StrPath, write_files
 from sixport.files.kit import BASIC, Kit, as_kit
+from sixport.files.touchstone import render_touchstone
 from sixport.guide.procedure import Guide
 from sixport.guide.scripted import Prompt, follow, temporary_folder
 from sixport.guide.steps import Step, connected
+from sixport.guide.store import PLACE
 from sixport.instrument import Instrument
 from sixport.modes.reflection.measuring import solve_capture
 from sixport.modes.twoport.result import TwoPort
@@ -27,6 +34,7 @@ class TwoPortGuide(Guide[TwoPort]):
     """The virtual instrument puts the terminations on the two-port of its port string."""
 
     purpose = "two-port measurement"
+    proviso = "the device is the same, and has not been adjusted"
 
     def __init__(
         self,
@@ -40,13 +48,36 @@ class TwoPortGuide(Guide[TwoPort]):
         self._calibration, self._kit = calibration, as_kit(kit)
         names = [name.strip().lower() for name in terminations]
         _check_terminations(names, self._kit, calibration.frequency_hz)
-        device = instrument.virtual.device_name if instrument.virtual else "the device"
+        marks = {
+            PLACE: "the device's far port",
+            "calibration": hashlib.sha256(calibration.q_points.tobytes()).hexdigest()[:12],
+            "device": instrument.virtual.device_name if instrument.virtual else "the user's",
+        }
         steps = [_step(name, self._kit) for name in names]
-        super().__init__(instrument, calibration.sweep, folder, steps, place=f"the far port of {device}")
+        super().__init__(instrument, calibration.sweep, folder, steps, marks=marks)
 
     def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> TwoPort:
-        seen = [replace(solve_capture(self._calibration, c), name=name) for name, c in captures.items()]
-        return solve_two_port([(each, termination(each.name, self._kit, each.frequency_hz)) for each in seen])
+        seen = self._readings(captures)
+        two_port = solve_two_port([(r, termination(r.name, self._kit, r.frequency_hz)) for r in seen])
+        if not self.resumed:
+            return two_port
+        earlier = (
+            f"The device was swept with {listed(list(self.resumed))} in an earlier run "
+            f"({max(self.resumed.values())}), so this holds only if {self.proviso}."
+        )
+        return replace(two_port, warnings=(earlier, *two_port.warnings))
+
+    def _set_aside(self, captures: Mapping[str, Capture]) -> Path | None:
+        """As the readings that `two_port_from_folder` takes. One with no value has no such form."""
+        readings = self._readings(captures)
+        if not all(np.isfinite(each.gamma).any() for each in readings):
+            return None
+        folder = Path(tempfile.mkdtemp(prefix="sixport-twoport-"))
+        write_files({folder / f"{each.name}.s1p": render_touchstone(each) for each in readings})
+        return folder
+
+    def _readings(self, captures: Mapping[str, Capture]) -> list[Reflection]:
+        return [replace(solve_capture(self._calibration, c), name=name) for name, c in captures.items()]
 
 
 def _check_terminations(names: Sequence[str], kit: Kit, frequency_hz: Floats) -> None:

@@ -1,4 +1,4 @@
-"""The plots of a two-port and of a cable."""
+"""The plot of a two-port."""
 
 from dataclasses import replace
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from sixport.core.digits import bounded, measured, prefixed
 from sixport.core.reflection import Reflection
+from sixport.core.simulated import notes_to_show
 from sixport.core.text import flagged_text, report, span_text
 from sixport.core.units import format_frequency
 from sixport.modes.twoport.result import TwoPort
@@ -38,7 +39,11 @@ def two_port_report(two_port: TwoPort) -> str:
     if two_port.flags.any():
         fate = "nothing here can be trusted" if two_port.flags.all() else "left out of these figures"
         rows.append(("Flagged", f"{flagged_text(two_port.flags)}: {fate}"))
-    return report(f"{two_port.name or 'Two-port'}: {span_text(two_port.frequency_hz)}", rows, two_port.notes)
+    return report(
+        f"{two_port.name or 'Two-port'}: {span_text(two_port.frequency_hz)}",
+        rows,
+        notes_to_show(two_port.notes, two_port.simulated),
+    )
 
 
 def _delay_text(s21: Reflection) -> str:

@@ -14,7 +14,6 @@ from sixport.core.flags import Flag
 from sixport.core.grids import SAME_FREQUENCY, same_grid
 from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.reflection import Reflection
-from sixport.core.simulated import notes_to_show
 from sixport.core.text import span_text
 from sixport.core.uncertainty import round_covariance
 from sixport.core.units import format_frequency, format_range
@@ -56,7 +55,6 @@ def solve_two_port(readings: Sequence[tuple[Reflection, Reflection | complex]], 
     gain = np.abs(np.stack([s11, s22, s21], axis=1)) > 1 + np.maximum(2 * radii, 1e-6)
     flags |= Flag.ABOVE_ONE * gain.any(axis=1)
     noisy = bool(seen_u95.max() > 2 * _EXACT or any(load.covariance is not None for load in loads))
-    simulated = any(each.simulated for each in (*inputs, *loads))
     return TwoPort(
         frequency_hz=frequency,
         s=np.stack([s11, s21, s21, s22], axis=1).reshape(-1, 2, 2),
@@ -64,10 +62,8 @@ def solve_two_port(readings: Sequence[tuple[Reflection, Reflection | complex]], 
         flags=flags,
         warnings=(*warnings, *_flag_warnings(frequency, flags, lost), *_sign_warnings(unsure_hz, settled)),
         name=name,
-        notes=notes_to_show(
-            dict.fromkeys([*(n for r in (*inputs, *loads) for n in r.notes), *notes]), simulated
-        ),
-        simulated=simulated,
+        notes=tuple(dict.fromkeys([*(n for r in (*inputs, *loads) for n in r.notes), *notes])),
+        simulated=any(each.simulated for each in (*inputs, *loads)),
         _covariance=fit.covariance if noisy else None,
     )
 

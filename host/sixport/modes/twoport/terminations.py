@@ -1,7 +1,6 @@
 """The known loads that go on a two-port's far port, by name."""
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.constants import c as LIGHT_M_S
@@ -10,9 +9,6 @@ from sixport.core.arrays import Floats
 from sixport.core.reflection import Reflection
 from sixport.core.uncertainty import round_covariance
 from sixport.files.kit import Kit
-
-if TYPE_CHECKING:
-    pass
 
 SLIDING = re.compile(r"short[-_ ](\d{1,6}(?:[.,]\d{1,9})?) ?mm")
 CHOICES = "short, open, load, a kit's standard, or a sliding short such as short-12.5mm"

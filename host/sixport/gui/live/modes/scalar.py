@@ -14,14 +14,13 @@ from sixport.gui.live.practice import quick_capture
 from sixport.instrument import Instrument
 from sixport.modes.scalar.bridge import Bridge
 from sixport.modes.scalar.folder import UNFINISHED, read_normalisation
-from sixport.modes.scalar.guide import ScalarGuide
+from sixport.modes.scalar.guide import VIRTUAL_PAD_DB, ScalarGuide
 from sixport.modes.scalar.report import normalisation_report
 from sixport.modes.scalar.result import ScalarResult
 from sixport.modes.scalar.solve import Normalisation, normalise
 from sixport.virtual import VirtualInstrument
 
 _NONE = "none"
-_VIRTUAL_PAD_DB = 20
 
 
 class _Scalar(Mode[Normalisation]):
@@ -65,7 +64,7 @@ class _Scalar(Mode[Normalisation]):
             Ask("Kind of detector", usual.detector, DETECTOR_KINDS),
             Ask("Directivity (dB)", f"{usual.directivity_db:g}"),
             Ask("Source match (dB)", f"{usual.source_match_db:g}"),
-            Ask("Attenuator (dB), if any", str(_VIRTUAL_PAD_DB) if virtual else ""),
+            Ask("Attenuator (dB), if any", f"{VIRTUAL_PAD_DB:g}" if virtual else ""),
         ]
 
     def guide(self, instrument: Instrument, sweep: Sweep, path: Path, answers: list[str]) -> ScalarGuide:
@@ -84,8 +83,8 @@ class _Scalar(Mode[Normalisation]):
         self, virtual: VirtualInstrument, frequency_hz: Floats, progress: Progress
     ) -> Normalisation:
         captures = {name: quick_capture(virtual, name, frequency_hz) for name in ("open", "short", "thru")}
-        captures["pad"] = quick_capture(virtual, f"pad-{_VIRTUAL_PAD_DB}", frequency_hz)
-        return normalise(_virtual_bridge(virtual), captures, pad_db=_VIRTUAL_PAD_DB)
+        captures["pad"] = quick_capture(virtual, f"pad-{VIRTUAL_PAD_DB:g}", frequency_hz)
+        return normalise(_virtual_bridge(virtual), captures, pad_db=VIRTUAL_PAD_DB)
 
 
 def _virtual_bridge(virtual: VirtualInstrument) -> Bridge:
