@@ -7,7 +7,7 @@ import numpy as np
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.locate import linearise
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
-from sixport.core.batch import Rows, abs2, chunks, dot
+from sixport.core.batch import Rows, abs2, chunks
 
 PROBES = np.concatenate(
     [0.4 * np.exp(2j * np.pi * (np.arange(3) + 0.25) / 3), 0.8 * np.exp(2j * np.pi * np.arange(5) / 5)]
@@ -76,17 +76,10 @@ def rms_error(metric: Floats, covariance: Floats) -> Floats:
 
 
 def turning_rates(frequency_hz: Floats, c: Complexes) -> Floats:
-    """(4,): radians a hertz by which each c turns across the sweep; zero where that explains little."""
+    """(4,): radians a hertz by which each c turns across the sweep."""
     if len(c) < 2:
         return np.zeros(4)
     steps, turns = np.diff(frequency_hz), c[1:] * c[:-1].conj()
-    turns /= np.maximum(np.abs(turns), 1)
     short = steps <= 1.5 * np.percentile(steps, 25)
-    rates = np.angle(turns[short].sum(axis=0)) / steps[short].mean()
-    left, size = np.angle(turns * np.exp(-1j * steps[:, None] * rates)), np.abs(turns)
-    rates += dot((size * left).T, steps) / (dot(size.T, steps**2) + 1e-100)
-    unwound = c * np.exp(-1j * (frequency_hz - frequency_hz[0])[:, None] * rates)
-    helps = np.median(abs2(np.diff(unwound, axis=0)), axis=0) < 0.8 * np.median(
-        abs2(np.diff(c, axis=0)), axis=0
-    )
-    return np.where(helps, rates, 0.0)
+    rates: Floats = np.angle(turns[short].sum(axis=0)) / steps[short].mean()
+    return rates

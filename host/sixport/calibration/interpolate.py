@@ -83,8 +83,7 @@ class Interpolator:
         sizeable = np.median(np.abs(self._constants.junction.c), axis=0) > 0.1
         turn = np.diff(grid) * np.abs(self._rates * sizeable).max()
         self.supported = np.all(size[pair] * scale < allowed, axis=1) & (turn < LARGEST_TURN)
-        real = np.sqrt(np.maximum(1 - (noise / (size + 1e-100)) ** 2, 0))
-        left, right = np.moveaxis(miss[pair] * np.where(scale > 1, scale, real[pair])[..., None], 1, 0)
+        left, right = np.moveaxis(miss[pair] * scale[..., None], 1, 0)
         # A smooth curve makes both ends miss alike, and interpolation does several times better than that.
         # A small step makes them miss opposite ways, and interpolation does no better.
         one_sided = (pair[:, :1] == pair[:, 1:]) * 0.2

@@ -145,7 +145,7 @@ def polish(junction: Junction, power: Floats, weight: Floats, gamma: Complexes) 
     gamma, active = gamma.copy(), np.arange(len(gamma))
     for _ in range(30):
         local = linearise(a, b, power, weight, gamma[active])
-        step = capped(local.back(dot(local.u1, local.residual), dot(local.u2, local.residual)), LONGEST_STEP)
+        step = local.back(dot(local.u1, local.residual), dot(local.u2, local.residual))
         gamma[active] += step
         moving = np.abs(step) > 1e-9
         if not moving.any():
@@ -158,6 +158,6 @@ def polish(junction: Junction, power: Floats, weight: Floats, gamma: Complexes) 
 def likelier_root(junction: Junction, power: Floats) -> Complexes:
     """(B, N): the closed-form root that fits better, or the passive one if they fit about alike."""
     gamma, misfit = rough_roots(junction, power)
-    score = misfit + 0.03 * np.clip(4 * (np.abs(gamma) - 1), 0, 1) + 1e-4 * np.minimum(np.abs(gamma), 2)
+    score = misfit + 0.03 * np.clip(4 * (np.abs(gamma) - 1), 0, 1)
     result: Complexes = np.where(score[0] <= score[1], gamma[0], gamma[1])
     return result

@@ -80,7 +80,6 @@ def _roots(junction: Junction, power: Floats, weight: Floats) -> tuple[Complexes
         junction, power, weight = junction[rows], power[rows], weight[rows]
         pair = np.stack([gamma[rows], polish(junction, power, weight, rough[1, rows])])
         cost = (linearise(*junction.waves(), power, weight, pair).residual ** 2).sum(axis=2)
-        cost = cost / np.maximum(cost.min(axis=0) / 4, 1)  # in case the weights are too hopeful
         order = np.argsort(cost + _activity(pair), axis=0, kind="stable")
         (gamma[rows], other[rows]), cost = (
             np.take_along_axis(pair, order, 0),
@@ -92,14 +91,6 @@ def _roots(junction: Junction, power: Floats, weight: Floats) -> tuple[Complexes
 
 def _activity(gamma: Complexes) -> Floats:
     result: Floats = np.minimum((np.maximum(np.abs(gamma) - 1, 0) / 0.01) ** 2, _PASSIVITY)
-    return result
-
-
-def _blur(constants: Constants, gamma: Complexes, weight: Floats, along_source: Floats) -> Floats:
-    """(F,): the error of a weighted reading once the calibration's is added. Noise alone makes it 1."""
-    across = (np.eye(4) - along_source[:, :, None] * along_source[:, None]) * weight[:, None]
-    slopes = through_constants(constants.junction, gamma[:, None], across[:, None])[:, 0]
-    result: Floats = np.sqrt(1 + dot(slopes @ constants.covariance, slopes).sum(axis=1))
     return result
 
 
@@ -127,11 +118,7 @@ def solve_points(law: DetectorLaw, noise: Noise, constants: Constants, readings:
     # Where two roots merge the slope is gone, and only the curvature bounds the error.
     unsloped = local.covariance() - gram(by_reading)
     rows = np.flatnonzero(np.einsum("fii->f", unsloped) > 1e-3 * np.einsum("fii->f", from_white[:, :2, :2]))
-    if rows.size:
-        blur = _blur(
-            constants[rows], gamma[rows], weight[rows] * local.source[rows, None], local.along_source[rows]
-        )
-        from_white[rows, :2, :2] += unsloped[rows] * blur[:, None, None]
+    from_white[rows, :2, :2] += unsloped[rows]
     return Points(
         np.where(present, gamma, np.nan + 1j * np.nan),
         power,

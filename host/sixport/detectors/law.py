@@ -128,7 +128,7 @@ class DetectorLaw:
         stretch = np.exp(np.clip(c0 + u * (c1 + u * (c2 + u * c3)) + tilt * t, -40, 40))
         bend = (c1 + u * (2 * c2 + 3 * u * c3)) * (self._intervals / np.diff(self.domain)[:, 0]) + tilt
         x = x - self.coefficients[:, -1]
-        slope = x_slope * stretch * np.maximum(1 + x * t_slope * bend, 0.2)
+        slope = x_slope * stretch * np.abs(1 + x * t_slope * bend)
         return Converted(x * stretch * read, slope, t, stretch, read)
 
     def _design(self, t: Floats, frequency_hz: Floats, by_s: Floats, by_offset: Floats) -> sparse.csr_array:

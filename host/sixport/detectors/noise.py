@@ -70,17 +70,9 @@ class Merged(Rows):
         return self.scatter > 2 * worst_cost(self.spare, 1e-5)
 
 
-def noise_slope(law: DetectorLaw, converted: Converted) -> Floats:
-    """|dP/dv|. A log detector's is held up in a deep null, where its full weight would make the fit stiff."""
-    if law._linear:
-        return converted.slope
-    beside = 2.5e-4 * dot(converted.power, np.ones(4))[..., None]
-    return converted.slope * (1 + beside / (converted.power + ~converted.read))
-
-
 def variances(law: DetectorLaw, noise: Noise, converted: Converted, sigma_v: Floats) -> tuple[Floats, Floats]:
     """The white and the fixed variance of each power."""
-    slope2, power = noise_slope(law, converted) ** 2, converted.power
+    slope2, power = converted.slope**2, converted.power
     found = noise.volts2 * slope2 + noise.relative2 * power**2
     floor = (FLOOR * (np.abs(power) + 0.1)) ** 2
     blind = law.blind**2 * np.exp(-np.abs(power) / (2 * law.blind + 1e-100)) if law.blind.any() else 0
@@ -118,7 +110,7 @@ def merge(law: DetectorLaw, noise: Noise, readings: Readings) -> tuple[Converted
         merged,
         over_levels(share2, white),
         over_levels(share2, fixed),
-        over_levels(share2, noise_slope(law, converted) ** 2),
+        over_levels(share2, converted.slope**2),
         source,
         share,
         np.einsum("fnld,fnld->fn", weight * left, left),

@@ -13,7 +13,6 @@ from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, PADDING, TILTS, Detecto
 from sixport.detectors.readings import Readings
 
 _TABLE_POINTS = 2048
-_WIDEST = 80 * NEPERS_PER_DB
 _KNOT_SPACING = 1.1 * NEPERS_PER_DB
 
 
@@ -60,8 +59,6 @@ def _offset_from_steps(readings: Readings, d: int, sign: float) -> float:
     low, high, ratio = sign * low[good, d], sign * high[good, d], np.exp(span_db[good][0] * NEPERS_PER_DB)
     weak = high <= np.percentile(high, 40)
     low, high = low[weak], high[weak]
-    if np.ptp(high) > 0.2 * np.mean(high - low) > 0 and np.ptp(low) > 0:
-        ratio = np.clip(np.std(high) / np.std(low), np.sqrt(ratio), ratio)
     weakest = high <= np.percentile(high, 30)
     return sign * float(np.median((low - (high - low) / (ratio - 1))[weakest]))
 
@@ -126,8 +123,6 @@ def nominal_law(
             origin_v[d] = dark_v[d]
         elif np.isfinite(response[d]):
             origin_v[d] = _offset_from_steps(readings, d, np.copysign(1, response[d]))
-            if kind == "power" and abs(origin_v[d]) < 0.02 * abs(np.mean(volts)):
-                origin_v[d] = 0
         elif polarity:  # the four are taken to share an offset, a little beyond the weakest reading of all
             signed = polarity * readings.volts[np.isfinite(readings.volts)]
             origin_v[d] = polarity * (signed.min() - 0.05 * np.ptp(signed))
@@ -176,7 +171,7 @@ def _spanning(law: DetectorLaw, readings: Readings) -> DetectorLaw:
     for d in range(DETECTORS):
         seen = t[..., d][read[..., d] & live[..., d]]
         if seen.size:
-            fitted[d] = max(seen.min(), seen.max() - _WIDEST), seen.max()
+            fitted[d] = seen.min(), seen.max()
             deaf = t[1, ..., d][read[1, ..., d] & ~live[..., d]]
             deaf = deaf[deaf < min(fitted[d, 0] + 10 * NEPERS_PER_DB, np.median(seen))]
             blind[d] = np.exp(np.median(deaf)) if deaf.size else 0

@@ -17,7 +17,7 @@ from sixport.core.errors import SixportError
 from sixport.core.uncertainty import worst_cost
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
 from sixport.detectors.law import NEPERS_PER_DB, Converted, DetectorLaw
-from sixport.detectors.noise import Merged, Noise, merge, noise_slope, variance_components, variances
+from sixport.detectors.noise import Merged, Noise, merge, variance_components, variances
 from sixport.detectors.nominal import check_detector, nominal_law, responsive, uses_dark
 from sixport.detectors.posterior import Evidence, Posterior
 from sixport.detectors.readings import ALL_CHANNELS, Readings, end_to_end, mean_dark, readings_of
@@ -115,7 +115,7 @@ def read_steps(law: DetectorLaw, noise: Noise, readings: Readings, at: Converted
     hessian, gradient = evidence.normal()
     level_solver = solver[:, :levels] / length.mT[:, :levels]
     more_hessian, more_gradient = _nominal_steps(readings, merged, evidence, level_solver, model)
-    by_volts = ((weight * noise_slope(law, at)) ** 2)[..., None] * np.eye(DETECTORS)
+    by_volts = ((weight * at.slope) ** 2)[..., None] * np.eye(DETECTORS)
     shapes = np.concatenate([by_volts, ((weight * at.power) ** 2)[..., None]], axis=-1)
     return Steps(evidence, hessian + more_hessian, gradient + more_gradient, shapes.reshape(groups, -1, 5))
 

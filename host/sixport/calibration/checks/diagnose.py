@@ -69,7 +69,6 @@ def likelier_law(
     """With no steps to show a detector's sign and slope, the junction's spare equations choose them."""
     rows, laws = spread(len(readings), 200), variants(law, readings, detector, slope_v_per_db)
     scores = [misfit_per_contrast(candidate, readings[rows], stated[rows]) for candidate in laws]
-    scores[0] /= 2
     return laws[int(np.argmin(scores))]
 
 

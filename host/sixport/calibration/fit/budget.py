@@ -16,8 +16,6 @@ from sixport.detectors.readings import Readings
 
 _LOCAL_SPARE = 60
 """Degrees of freedom in the window over which the excess error is taken as steady."""
-_OFF_THE_CURVE = 0.05
-"""The error in ln P for each neper beyond the fitted range."""
 
 
 def law_errors(
@@ -26,7 +24,7 @@ def law_errors(
     """The change in each merged power with each mode (F, N, 4, M), and the variance that is left over."""
     design = law._design(at.t, frequency_hz, merged.share * at.power, merged.share * at.stretch)
     modes = (design @ law.modes).reshape(*merged.power.shape, law.modes.shape[1])
-    rest = law._rest_variance(at) + (_OFF_THE_CURVE * law._beyond(at.t) * at.power) ** 2
+    rest = law._rest_variance(at)
     return modes, (merged.share**2 * rest).sum(axis=2)
 
 

@@ -37,11 +37,7 @@ def measuring_level(law: DetectorLaw, readings: Readings, budget: Budget, fit: F
         here = (budget.merged.source > 0) & ((readings.source_dbm == level) | np.isnan(level))
         usual = (at_levels * here).sum(axis=(1, 2)) / np.maximum(here.sum(axis=(1, 2)), 1)
         over = np.any(usual[:, None] * (np.abs(a) + np.abs(b)) ** 2 > np.exp(top), axis=1)
-        if (
-            here.any(axis=(1, 2)).mean() > 0.9
-            and here.mean() * levels.size > 0.9
-            and (law.kind == "power" or over.mean() < 0.01)
-        ):
+        if here.any(axis=2).mean() > 0.9 and (law.kind == "power" or over.mean() < 0.01):
             break
     strength = usual * (np.abs(a) ** 2 + 0.45 * np.abs(b) ** 2).sum(axis=1)
     return float(level), np.where(

@@ -9,7 +9,6 @@ from sixport.calibration.fit.search import search
 from sixport.core.arrays import Complexes, Floats
 from sixport.core.batch import Rows, dot
 from sixport.core.capture import DETECTORS
-from sixport.core.uncertainty import worst_cost
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.noise import (
     Merged,
@@ -89,18 +88,13 @@ class JointFit:
         self.loads = weigh(self.merged, self._stated, self.excess)
 
     def run(self) -> DetectorLaw:
-        """The first search had a rough law and loose weights, so it is repeated while it changes things."""
+        """The first search had a rough law and loose weights, so it is repeated."""
         if not self._readings.stepped:  # only the junction holds the law, and a wrong minimum draws it away
             for _ in range(2):
                 self._converge(turns=2)
                 self.found = search(self.loads, entered=self.found.fit)
-        for _ in range(3):
-            self._converge()
-            before = self.found.fit
-            self.found = search(self.loads, entered=before)
-            mended = before.cost - self.found.fit.cost > worst_cost(self.loads.spare, 0.01)
-            if mended.mean() < 0.02:
-                break
+        self._converge()
+        self.found = search(self.loads, entered=self.found.fit)
         if not self._readings.stepped and not self.noise.stated:
             self.noise = replace(self.noise, white_share=_white_share(respond(self.loads, self.found.fit)))
         return self._posterior.finished()

@@ -17,8 +17,6 @@ _SAME_DETECTOR = np.tile(np.eye(4), (3, 3))
 _COMMON_GAIN = np.outer(*[np.repeat([0, 0, 0.5], 4)] * 2)
 _IDENTITY = np.eye(CONSTANTS)
 _RIGID = 1e40
-_NULL = 4.0
-"""A reading within this many standard deviations of nothing is in a null."""
 
 
 @dataclass
@@ -107,20 +105,6 @@ def _jacobians(
     return slopes, taken, (taken[:, :, :, None] * slopes[:, :, None]).reshape(*gamma.shape, 3, CONSTANTS)
 
 
-def _held_by_nulls(loads: Loads, junction: Junction, gamma: Complexes, source: Floats) -> Floats:
-    """(B, 12): information on each c from a standard that lies on its q-point, as on a four-probe line.
-
-    The power has no slope in a null, so it is the curvature that holds the q-point there.
-    """
-    scale = loads.weight * np.abs(source)[..., None] * loads.known[..., None]
-    lever = np.exp(junction.log_gain)[:, None] * np.where(
-        junction.inverted[:, None], 1, abs2(gamma)[..., None]
-    )
-    dark = np.maximum(1 - scale * junction.power(gamma) / _NULL, 0)
-    held = 0.2 * (scale * lever * dark).sum(axis=1)
-    return np.concatenate([held, held, np.zeros_like(held)], axis=1)
-
-
 def normal_equations(
     loads: Loads, junction: Junction, gamma: Complexes, prior: Prior | None = None
 ) -> Normal:
@@ -192,9 +176,6 @@ def _descend(
         promised = dot(step, normal.gradient)
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
         junction = Junction.from_vector(now.junction.vector() + step, now.junction.inverted)
-        if prior is None and np.abs(junction.c).max() > 4:
-            far = np.abs(junction.c).max(axis=1) > 4
-            junction[far] = Junction.from_waves(*junction[far].waves())
         gamma = _moved(loads, now.gamma, normal.gamma_step - dot(normal.gamma_slope, step[:, None]))
         gamma = _settled(loads, junction, gamma)
         trial = normal_equations(loads, junction, gamma, prior)
@@ -253,9 +234,8 @@ def respond(loads: Loads, fit: Fit, prior: Prior | None = None) -> Response:
     own = slopes.reshape(rows, count, 1, CONSTANTS) * _SAME_DETECTOR[:4]
     jacobian = (own - taken.mT @ along).reshape(rows, 4 * count, CONSTANTS)
     normal = normal_equations(loads, fit.junction, fit.gamma, prior)
-    held = _held_by_nulls(loads, fit.junction, fit.gamma, local.source)
-    covariance = inverse(normal.hessian + held[:, None] * _IDENTITY)
+    covariance = inverse(normal.hessian)
     residual = local.residual - local.u1 * t1[..., None] - local.u2 * t2[..., None]
     residual -= (jacobian @ (covariance @ normal.gradient[..., None])).reshape(residual.shape)
-    unread = gram(covariance * np.sqrt(1 + held)[:, None])
+    unread = gram(covariance)
     return Response(covariance, unread, covariance @ jacobian.mT, jacobian, taken, residual, local.source)

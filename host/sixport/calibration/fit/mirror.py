@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sixport.calibration.constants import WEAK
 from sixport.calibration.fit.leastsq import Fit, Loads, minimise
 from sixport.calibration.fit.search import DECISIVE, score
 from sixport.calibration.fit.twin import has_twin, twin_of
@@ -77,14 +78,6 @@ def _stretches(frequency_hz: Floats, features: Complexes, rows: Ints) -> Iterato
         yield rows[part], parity[part]
 
 
-def _adopt(frequency_hz: Floats, features: Complexes, members: Bools, flip: Bools, unsettled: Bools) -> None:
-    """Turns unsettled `members` the way of the settled ones in their stretch, if those all agree."""
-    for at, parity in _stretches(frequency_hz, features, np.flatnonzero(members)):
-        ways = np.unique((flip[at] ^ parity)[~unsettled[at]])
-        if ways.size == 1:
-            flip[at], unsettled[at] = parity ^ ways[0], False
-
-
 def _turn(frequency_hz: Floats, values: Complexes) -> tuple[float, float]:
     """The angle by which `values` (F, ...) turn anticlockwise in one of the shorter steps, and that step."""
     steps, turns = np.diff(frequency_hz), values[1:] * values[:-1].conj()
@@ -130,10 +123,6 @@ def _clockwise(frequency_hz: Floats, gamma: Complexes, error: float) -> float:
     if len(gamma) < 2:
         return 0.0
     (angle, step_hz), centred = _turn(frequency_hz, gamma), gamma - gamma.mean()
-    if step_hz * _TYPICAL_DELAY_S > 0.02 and abs(angle) > 0.3:
-        return float(
-            float(np.clip(_odds_of_turning(angle, step_hz), -4, 4)) * (np.abs(gamma).mean() > 6 * error)
-        )
     most = float(
         np.clip(_odds_of_turning(-max(abs(angle), 1e-3 * step_hz * _TYPICAL_DELAY_S), step_hz), 0, 4)
     )
@@ -178,21 +167,20 @@ def orient(
     loads: Loads,
     fit: Fit,
     error: Floats,
-    usable: Bools,
-    fair: Bools,
     names: Sequence[str],
     hints: Sequence[MirrorHint],
 ) -> Oriented:
-    """`error` (F,) is the rms error in Γ of each fit. `usable` frequencies decide, and `fair` ones follow."""
+    """`error` (F,) is the rms error in Γ of each fit."""
     rows = np.flatnonzero(has_twin(loads))
     twin, image = fit.copy(), twin_of(loads[rows], fit[rows])
     twin.cost[:] = np.inf
     twin[rows] = minimise(loads[rows], image.junction, image.gamma, iterations=8)
     lead = score(loads, twin) - score(loads, fit)
-    certain = (np.abs(lead) > _CERTAIN) | (fit.junction.distance(twin.junction) < 1e-3)
+    certain = np.abs(lead) > _CERTAIN
     votes = _hinted(hints, names, frequency_hz, (fit, twin), error)
     flip, unsettled, warnings = np.where(certain | (votes == 0), lead, votes) < 0, ~certain & (votes == 0), []
-    rows, disputed = np.flatnonzero(usable), np.zeros(len(fit), bool)
+    usable = (loads.spare > 0) & (error < max(WEAK, 2 * np.median(error)))
+    rows, disputed = np.flatnonzero(loads.spare > 0), np.zeros(len(fit), bool)
     if rows.size and unsettled.any():
         features = np.stack([_features(loads, fit), _features(loads, twin)])
         for at, parity in _stretches(frequency_hz, features, rows):
@@ -218,7 +206,6 @@ def orient(
             if told or abs(odds) > DECISIVE / 2:
                 flip[at] = np.where(certain[at], flip[at], sign * (told or odds) < 0)
                 unsettled[at] = False
-        _adopt(frequency_hz, features, usable | fair, flip, unsettled)
     chosen = fit.copy()
     chosen[flip] = twin[flip]
     if np.sum(unsettled & usable) > _MOST_UNSETTLED * usable.sum():

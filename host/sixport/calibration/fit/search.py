@@ -24,7 +24,6 @@ DECISIVE = 14.0
 _SURVIVORS = 8
 _SAME = 0.06
 """Fits whose q-points are closer than this chord are one minimum."""
-_NEIGHBOURLY = 0.8
 
 
 @dataclass
@@ -94,9 +93,7 @@ def from_many_starts(loads: Loads, entered: list[Fit], *, persist: bool = True) 
         found = _contest(part, algebraic_starts(part, bool(has_twin(part).all())), given)
         poor = np.flatnonzero((score(part, found.fit) > worst_cost(part.spare, 1e-2)) & (part.spare > 0))
         if persist and poor.size:
-            again = _contest(part[poor], random_starts(part[poor], 24, seed=0), [found.fit[poor]])
-            again.rival |= found.rival[poor] & (again.fit.cost > found.fit.cost[poor] - DECISIVE)
-            found[poor] = again
+            found[poor] = _contest(part[poor], random_starts(part[poor], 24, seed=0), [found.fit[poor]])
         pieces.append(found)
     return Found.join(pieces)
 
@@ -109,7 +106,6 @@ def _from_neighbours(loads: Loads, left: Found, right: Found, entered: list[Fit]
     sure = (
         ~(left.rival & right.rival)
         & (_apart(loads, fit, other) < _SAME)
-        & (_apart(loads, left.fit, fit) < _NEIGHBOURLY)
         & (fit.cost < worst_cost(loads.spare) + 2 * np.minimum(left.fit.cost, right.fit.cost))
     )
     for earlier in entered:

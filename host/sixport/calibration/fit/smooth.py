@@ -14,7 +14,6 @@ from sixport.calibration.constants import turning_rates
 from sixport.calibration.fit.budget import Budget, Errors, errors_of
 from sixport.calibration.fit.leastsq import Fit, Prior, minimise
 from sixport.calibration.junction import CONSTANTS, FREE_CONSTANTS, Junction, turned, turned_covariance
-from sixport.calibration.locate import likelier_root
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import chunks, dot, inverse
 
@@ -23,8 +22,6 @@ _TESTED, _USED = 3, 5
 """Polynomial degrees. Using a higher one than was tested keeps the bias well below the noise."""
 _OUTLIER = 50.0
 """χ² on 11 constants that chance exceeds once in a million."""
-_EXACT = 3e-5
-"""A fit with less rms error in Γ than this has nothing to gain."""
 _UNSEEN = 1.5
 """The factor on a prediction's variance for structure that is too faint for the test to see."""
 _FAR = 0.03
@@ -83,7 +80,7 @@ class _Neighbours:
                 break
             around = self.surprise(half)[0][self.window(everyone, half)]
             limit = FREE_CONSTANTS + 3.5 * np.sqrt(2 * FREE_CONSTANTS / half)
-            smooth = (around.max(axis=1) < _OUTLIER) & (around.mean(axis=1) < limit)
+            smooth = around.mean(axis=1) < limit
             widest[smooth] = half
             if not smooth.any():
                 break
@@ -141,9 +138,7 @@ def smooth(
     lending = trusted & ~spikes if np.sum(trusted & ~spikes) > 2 * least else trusted
     neighbours = _Neighbours(frequency_hz, vector, own, error, lending)
     widest, miss2 = neighbours.widest(), neighbours.surprise(least)[1]
-    everyone = np.arange(count)
-    reach = np.abs(neighbours.window(everyone, 1) - everyone[:, None]).min(axis=1)
-    wanted = (reach <= max(6, count // 10)) & (~trusted | ((widest > 0) & ((error > _EXACT) | spikes)))
+    wanted = ~trusted | (widest > 0)
     for half in (0, *HALF_WIDTHS):
         group = np.flatnonzero(wanted & (widest == half))
         for part in chunks(group.size, fit.gamma.shape[1]) if group.size else ():
@@ -176,10 +171,9 @@ def _refit(
 ) -> None:
     """Fits `rows` again with their priors, and keeps those that the readings do not contradict."""
     before, loads = result.fit[rows], budget.loads()
-    start, gamma = Junction.from_vector(prior.mean, before.junction.inverted), before.gamma.copy()
+    start = Junction.from_vector(prior.mean, before.junction.inverted)
     far = start.distance(before.junction) > _FAR
-    gamma[far] = np.where(np.isinf(loads.slack[far]), likelier_root(start[far], loads.power[far]), gamma[far])
-    after = minimise(loads, start, gamma, prior=prior, iterations=15)
+    after = minimise(loads, start, before.gamma, prior=prior, iterations=15)
     if far.any():  # a loose prior's mean may lie nearer to another minimum
         stayed = minimise(
             loads[far], before.junction[far], before.gamma[far], prior=prior[far], iterations=15

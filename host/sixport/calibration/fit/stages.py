@@ -253,16 +253,9 @@ class _Work:
         on_a_line = one_circle(loads)
         diagnose.refuse_undetermined(error, found.rival, on_a_line and len(self.known) < 5)
         root = np.sqrt(diagnose.relative_error(loads))
-        # On a line, a load near the rim is itself known only to about `root`.
-        mislabelled = diagnose.active_loads(loads, found.fit, error + on_a_line * root / 2, self.names)
-        sound = ~outlier & (loads.spare > 0)
-        usable = sound & (error < max(WEAK, 2 * np.median(error)))
-        usable &= ~found.rival | (np.mean(found.rival) > 0.5)
-        fair = sound & ~found.rival & (error < 4 * WEAK)
+        mislabelled = diagnose.active_loads(loads, found.fit, error, self.names)
         try:
-            oriented = orient(
-                self.grid, loads, found.fit, error, usable, fair, self.names, self.options.mirror
-            )
+            oriented = orient(self.grid, loads, found.fit, error, self.names, self.options.mirror)
         except MirrorError:
             if mislabelled is None:
                 raise
@@ -273,7 +266,7 @@ class _Work:
         fit.junction = one_chart(fit.junction)
         errors = errors_of(budget, fit)
         error = rms_error(chart_metric(fit.junction), errors.own())
-        trusted = sound & ~doubtful & (error < min(max(5 * np.median(error), 1e-4), 2 * WEAK))
+        trusted = ~doubtful & (error < min(max(5 * np.median(error), 1e-4), 2 * WEAK))
         if on_a_line and np.mean(error > 0.2 * root) > 0.3:
             factor = np.clip(0.5 * root / (error + 1e-100), _FOLD, 3 * _FOLD)[:, None, None]
             errors = replace(errors, white=factor**2 * errors.white, fixed=factor * errors.fixed)

@@ -38,12 +38,11 @@ def algebraic_starts(loads: Loads, mirrored: bool) -> list[Junction]:
 
     Where the standards share a circle (`mirrored`), half of these are mirror images and are left out.
     """
-    floor = 1e-4 * np.abs(loads.power).max(axis=1) + 1e-100
     starts = []
     for reference in (0, 1, 2, 3, None):
         source = np.ones(loads.gamma.shape)
         if reference is not None:
-            source = np.maximum(loads.power[..., reference], floor[:, None, reference])
+            source = np.abs(loads.power[..., reference]) + 1e-30
         roots = _both_roots(loads, source)
         free = [d for d in range(4) if d != reference]
         for choice in itertools.product((0, 1), repeat=len(free)):

@@ -30,7 +30,7 @@ def _inversion(loads: Loads) -> Complexes:
 def has_twin(loads: Loads) -> Bools:
     """(B,): whether the standards lie so near one circle that the image may fit too."""
     moved = np.abs(moebius(_inversion(loads), loads.gamma.conj()) - loads.gamma)
-    result: Bools = np.all(~loads.known | (moved < _NEARLY_ON_CIRCLE + 6 * loads.slack), axis=1)
+    result: Bools = np.all(~loads.known | (moved < _NEARLY_ON_CIRCLE), axis=1)
     return result
 
 
