@@ -3,20 +3,29 @@
 import numpy as np
 import pytest
 
-from sixport.calibration import fit_calibration
+from sixport.calibration import (
+    fit_calibration,
+    from_stored,
+    to_stored,
+)
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
-from tests.calibration.cases import assert_sound, fitted
-from tests.calibration.forward import SOL, Rig
-
-KNOWN = SOL | {"a": 0.9j, "b": -0.9j, "c": 0.4 + 0.3j}
+from tests.calibration.cases import (
+    SIX_STANDARDS,
+    assert_sound,
+    coverage,
+    fit,
+    fitted,
+    scale_reflected,
+)
+from tests.calibration.forward import Rig, delayed
 
 
 def calibrated(points, change=None, noise_v=5e-5):
     rig = Rig(11, detector="power", points=points, noise_v=noise_v, stated=True)
     if change:
         rig.disturb(change)
-    return rig, fit_calibration(rig.connections(KNOWN, 0), detector="power")
+    return rig, fit_calibration(rig.connections(SIX_STANDARDS, 0), detector="power")
 
 
 def test_a_smooth_junction_is_interpolated_as_well_as_it_is_calibrated():
@@ -62,3 +71,40 @@ def test_nothing_is_extrapolated(f, named):
     rig, _, calibration = fitted()
     with pytest.raises(SixportError, match=f"1 GHz to 3 GHz and is never extrapolated.*{named}"):
         calibration.solve(rig.capture(0.5, f=f))
+
+
+def test_a_gap_much_wider_than_the_rest_is_not_interpolated_on_their_word():
+    f = np.linspace(1e9, 3e9, 61)
+    rig = Rig(11, detector="power", f=f[np.abs(f - 2e9) > 0.25e9], noise_v=5e-5, stated=True)
+    rig.disturb(lambda f: 0.02 * delayed(f, 2e-9))
+    assert fit(rig, rig.connections(SIX_STANDARDS, 0)).covers([1.51e9, 2e9]).tolist() == [True, False]
+
+
+def test_q_points_that_may_be_turning_faster_than_they_seem_are_not_interpolated():
+    rig = Rig(11, detector="power", points=9, noise_v=5e-5, stated=True)
+    scale_reflected(rig, lambda f: delayed(f, 2.2e-9))
+    assert not fit(rig, rig.connections(SIX_STANDARDS, 0)).covers([2.1e9]).any()
+
+
+def test_noise_is_not_taken_for_a_junction_that_cannot_be_interpolated():
+    rig, calibration = calibrated(6, noise_v=4e-3)
+    assert calibration.covers((rig.f[1:] + rig.f[:-1]) / 2).all()
+
+
+def test_u95_holds_in_the_first_and_last_gaps():
+    rig = Rig(1, detector="power", points=11, stated=True, noise_v=1e-6)
+    rig.disturb(lambda f: 0.01 * delayed(f, 0.7e-9))
+    assert coverage(*rig.trial(fit(rig, rig.connections(SIX_STANDARDS, 0)), 40, f=[1.08e9, 2.92e9])) > 0.9
+
+
+def test_a_q_point_at_the_charts_centre_is_interpolated_like_any_other():
+    rig, _, calibration = fitted(known=6, unknown=0, junction="bridge", detector="power")
+    assert_sound(rig, calibration, 0.005, f=(rig.f[1:] + rig.f[:-1]) / 2)
+
+
+def test_a_flag_reaches_across_the_gaps_on_both_sides_of_its_point():
+    rig, _, calibration = fitted()
+    document, arrays = to_stored(calibration)
+    flagged = from_stored(document, {**arrays, "constants.flags": (np.arange(21) == 10) * Flag.WEAK_CAL})
+    result = flagged.solve(rig.capture(0.5, f=[1.88e9, 1.92e9, 2.08e9, 2.12e9]))
+    assert result.flags.tolist() == [0, Flag.WEAK_CAL, Flag.WEAK_CAL, 0]

@@ -6,9 +6,14 @@ import numpy as np
 import pytest
 
 from sixport.calibration import MirrorError, MirrorHint, fit_calibration
+from sixport.calibration.fit.mirror import _clockwise
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
-from tests.calibration.cases import assert_sound, fitted
+from tests.calibration.cases import (
+    assert_sound,
+    fit,
+    fitted,
+)
 from tests.calibration.forward import SOL, Rig, cable, known_kit
 
 FIXED = {"coil": 0.3 + 0.8j, "capacitor": 0.2 - 0.7j, "x": -0.5 + 0.3j, "y": -0.7 - 0.5j, "z": 0.6 + 0.2j}
@@ -118,3 +123,55 @@ def test_a_lossy_four_probe_line_keeps_its_q_points_outside_the_rim(unknown):
     error, u95, flags = rig.trial(calibration)
     assert np.all((flags != 0) | (error < 3 * u95))
     assert np.mean(flags != 0) < 0.5
+
+
+def coils_and_capacitors(seed, f):
+    """Each in series with a resistor. Such loads may turn either way about the chart's centre."""
+    rng, loads = np.random.default_rng(seed), {}
+    for n in range(6):
+        ohms, reactance = rng.uniform(3, 120), rng.uniform(15, 120)
+        z = ohms + 1j * reactance * (f / f.mean() if n % 2 else -f.mean() / f)
+        loads[f"z{n}"] = (z - 50) / (z + 50)
+    return loads
+
+
+def test_lumped_loads_settle_it_by_curving_clockwise():
+    rig = Rig(200, detector="power", f=np.linspace(1e9, 3e9, 11))
+    assert load_error(rig, fit(rig, rig.connections(unknown=coils_and_capacitors(200, rig.f)))) < 0.02
+
+
+def test_paths_that_curve_no_more_than_their_noise_do_not_settle_it():
+    rig = Rig(201, detector="power", f=np.linspace(1e9, 1.1e9, 11))
+    with pytest.raises(MirrorError):
+        fit(rig, rig.connections(unknown=coils_and_capacitors(201, rig.f)))
+
+
+def test_a_load_that_stands_still_gives_no_odds_however_many_points_it_has():
+    noise = np.random.default_rng(0).normal(0, 1e-3 / np.sqrt(2), (10, 10_000, 2)) @ [1, 1j]
+    f = np.linspace(1e9, 2e9, 10_000)
+    assert [_clockwise(f, 0.5j + path, 2e-3) for path in noise] == [0] * 10
+
+
+def test_a_sweep_too_coarse_to_show_the_turning_asks():
+    rig = Rig(201, "tapped", "power", points=5)
+    with pytest.raises(MirrorError):
+        fit(rig, rig.connections(known_kit(rig.rng, 3), 4))
+
+
+def test_a_standard_that_is_reactive_in_part_of_the_band_settles_all_of_it():
+    rig = Rig(4, detector="power", points=21)
+    known = SOL | {"a": lambda f: 0.7 * np.exp(0.08j * (f < 1.5e9))}
+    assert load_error(rig, fit(rig, rig.connections(known, FIXED))) < 0.02
+
+
+def test_the_sign_of_a_resistor_settles_nothing():
+    rig = Rig(3, detector="power", f=[1.5e9])
+    with pytest.raises(MirrorError):
+        fit(rig, rig.connections(unknown=FIXED | {"r": 0.5}), mirror=[MirrorHint("r", True)])
+
+
+def test_frequencies_too_weak_to_use_are_flagged_and_not_asked_about():
+    rig = Rig(
+        1, "tapped", "power", f=np.r_[np.linspace(2e7, 8e7, 9), np.linspace(1.2e9, 2e9, 14)], stated=True
+    )
+    assert (fit(rig, rig.connections()).flags != 0).tolist() == [True] * 9 + [False] * 14

@@ -8,7 +8,16 @@ import pytest
 from sixport.calibration import check_connection, fit_calibration
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
-from tests.calibration.cases import assert_sound, fitted, swapped, with_capture
+from sixport.detectors.kinds import DetectorTable
+from tests.calibration.cases import (
+    SIX_STANDARDS,
+    assert_sound,
+    fit,
+    fitted,
+    swapped,
+    with_capture,
+)
+from tests.calibration.forward import SOL, Rig, anywhere, cable
 
 
 def test_a_sound_set_draws_no_complaint():
@@ -143,3 +152,51 @@ def test_captures_of_different_sweeps_are_refused():
     other = with_capture(connections, "thing0", rig.capture(0.5, f=rig.f + 1e6))
     with pytest.raises(SixportError, match=r"the sweeps differ: thing0 has 21 points from 1\.001 GHz"):
         fit_calibration(other)
+
+
+def test_standards_that_fit_no_junction_are_refused():
+    rig = Rig(1, detector="power", points=3)
+    connections = rig.connections(SIX_STANDARDS, 0)
+    wrong = [replace(c, gamma=gamma) for c, gamma in zip(connections, anywhere(rig.rng, 6), strict=True)]
+    with pytest.raises(SixportError, match="miss the six-port model"):
+        fit(rig, wrong)
+
+
+def test_noise_that_the_captures_state_is_not_called_a_misfit():
+    rig = Rig(1, detector="power", points=5, stated=True, noise_v=1.5e-2)
+    assert not any("miss the six-port" in w for w in fit(rig, rig.connections(SIX_STANDARDS, 0)).warnings)
+
+
+def test_another_detectors_table_is_refused():
+    table = DetectorTable([-30, -20, -10, 0, 10], [1e-3, 0.01, 0.1, 1, 10])
+    with pytest.raises(SixportError, match="do not behave as those of the table's detectors"):
+        fit_calibration(Rig(1, points=3).connections(), detector=table)
+
+
+def test_standards_that_all_read_nearly_alike_are_refused():
+    rig = Rig(1, detector="power", points=3, noise_v=1e-3, stated=True)
+    alike = {f"pad{n}": 0.002 * (4 + n) * 1j**n / 4 for n in range(5)}
+    with pytest.raises(SixportError, match="do not determine the junction: the loads are too alike"):
+        fit(rig, rig.connections(alike, 0))
+
+
+def test_swapped_standards_are_named_before_the_mirror_is_asked_about():
+    rig = Rig(2, detector="power", points=3)
+    with pytest.raises(SixportError, match="short and load seem to be swapped"):
+        fit(rig, swapped(rig.connections(), "short", "load"))
+
+
+def test_a_dead_detector_is_named_from_a_single_frequency():
+    rig = Rig(3, f=[1.5e9], stated=True)
+    connections = rig.connections()
+    for connection in connections:
+        connection.capture.volts[..., 2] = 2.1 + rig.rng.normal(0, 2e-4, (1, 4))
+    with pytest.raises(SixportError, match="detector 3 seems dead"):
+        fit(rig, connections)
+
+
+def test_a_standard_that_turns_fast_or_passes_through_a_null_is_not_called_loose():
+    *earlier, long = Rig(1, detector="power", points=21).connections(SOL | {"long": cable(3e-9, 1)}, 0)
+    assert check_connection(long, earlier, detector="power") == ()
+    *earlier, last = Rig(1, "four-probe", "power", points=21, noise_v=1e-5).connections(SOL, 0)
+    assert check_connection(last, earlier, detector="power") == ()

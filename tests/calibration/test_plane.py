@@ -7,7 +7,12 @@ from numpy.testing import assert_allclose
 
 from sixport.calibration import Connection, extend_port, recalibrate, verify
 from sixport.core.errors import SixportError
-from tests.calibration.cases import fitted, swapped, with_capture
+from sixport.core.flags import Flag
+from tests.calibration.cases import (
+    fitted,
+    swapped,
+    with_capture,
+)
 from tests.calibration.forward import SOL, anywhere, delayed
 
 
@@ -78,3 +83,27 @@ def test_verify_passes_a_sound_calibration_and_fails_a_wrong_load_or_a_drift():
     verdict = verify(calibration, Connection("load", rig.capture(0), 0))
     assert not verdict.holds
     assert "does not hold" in verdict.message
+
+
+def test_a_standard_that_misfits_or_is_missing_spoils_only_its_frequency_and_u95_says_so():
+    rig, _, calibration = fitted()
+    connections = at_the_end(rig, levels=(2,))
+    connections[1].capture.volts[5, 0, 1] += 0.02
+    connections[2].capture.volts[9] = np.nan
+    result = recalibrate(calibration, connections).solve(rig.capture(through_cable(0.9, rig.f)))
+    assert np.flatnonzero(result.flags).tolist() == [5, 9]
+    assert result.u95[5] > 3 * np.median(result.u95) and result.u95[9] > 0.5
+
+
+def test_a_standard_read_out_of_lock_flags_its_frequency():
+    rig, _, calibration = fitted()
+    connections = at_the_end(rig)
+    connections[0].capture.flags[3] = Flag.NO_LOCK
+    assert np.flatnonzero(recalibrate(calibration, connections).flags).tolist() == [3]
+
+
+def test_a_plane_behind_too_much_loss_is_flagged():
+    rig, _, calibration = fitted(noise_v=8e-4)
+    moved = recalibrate(calibration, [Connection(n, rig.capture(0.1 * g), g) for n, g in SOL.items()])
+    assert np.all(moved.flags & Flag.WEAK_CAL)
+    assert "a cable with less loss" in moved.warnings[-1]

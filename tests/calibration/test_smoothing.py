@@ -5,7 +5,13 @@ import pytest
 
 from sixport.calibration import fit_calibration
 from sixport.core.flags import Flag
-from tests.calibration.forward import Rig, cable
+from tests.calibration.cases import (
+    SIX_STANDARDS,
+    coverage,
+    fit,
+    with_capture,
+)
+from tests.calibration.forward import Rig, cable, delayed
 from tests.calibration.oracle import contest
 
 # At 2 GHz all of these lie on the real axis, where they add nothing to short, open and load.
@@ -62,3 +68,39 @@ def test_real_structure_is_not_smeared(structure):
     near = slice(22, 30)
     assert error[near].max() < 1.3 * oracle[near].max()
     assert inside[near].mean() > 0.8
+
+
+def test_u95_allows_for_structure_that_is_too_faint_to_switch_the_help_off():
+    inside = []
+    for structure in (lambda f: 4e-4 * delayed(f, 7e-9), lambda f: 2e-3 / (1 + 1j * (f - 2e9) / 40e6)):
+        rig = Rig(2, detector="power", points=101, stated=True)
+        rig.disturb(structure)
+        calibration = fit(rig, rig.connections(SIX_STANDARDS, 0))
+        inside.append(coverage(*rig.trial(calibration, 30, level=3, f=rig.f[30:70], noise_v=1e-6)))
+    assert np.mean(inside) > 0.915
+
+
+def with_readings_lost(seed, change, rows, connections):
+    rig = Rig(seed, detector="power", points=41, stated=True)
+    rig.disturb(change)
+    standards = rig.connections(SIX_STANDARDS, 0)
+    for standard in standards[connections]:
+        standard.capture.flags[rows] = Flag.NO_LOCK
+    return rig.trial(fit(rig, standards), 10, f=rig.f[rows])
+
+
+def test_a_gap_in_a_junction_that_is_not_smooth_is_not_filled_in_with_confidence():
+    outcome = with_readings_lost(1, lambda f: 0.03 * delayed(f, 2.5e-9), slice(19, 23), slice(2, None))
+    assert coverage(*outcome) > 0.9
+
+
+def test_a_gap_at_the_end_leans_on_its_own_readings_as_far_as_extrapolation_is_unsure():
+    error, _, _ = with_readings_lost(2, lambda f: 0.004 * delayed(f, 1e-9), slice(-5, None), slice(3, None))
+    assert np.percentile(error, 95) < 0.015
+
+
+def test_a_standard_that_slipped_at_one_frequency_is_flagged_there():
+    rig = Rig(200, detector="power", points=41)
+    slipped = rig.capture(np.exp(0.25j * (np.arange(41) == 12)))
+    calibration = fit(rig, with_capture(rig.connections(), "open", slipped))
+    assert np.flatnonzero(calibration.flags).tolist() == [12]

@@ -9,7 +9,12 @@ from numpy.testing import assert_allclose
 from sixport.calibration import fit_calibration
 from sixport.core.flags import Flag
 from sixport.files.calibration import read_calibration, save_calibration
-from tests.calibration.cases import assert_sound, fitted
+from tests.calibration.cases import (
+    SIX_STANDARDS,
+    assert_sound,
+    fit,
+    fitted,
+)
 from tests.calibration.forward import SOL, Rig, anywhere, cable, delayed, junk_box
 
 RADIUS_95 = np.sqrt(-2 * np.log(0.05))
@@ -128,3 +133,50 @@ def test_flagged_levels_are_passed_over_and_a_point_with_none_left_says_so():
     assert result.flags[3:6].tolist() == [0, Flag.NO_LOCK, Flag.NO_VALUE]
     assert abs(result.gamma[3] - 0.3) < 0.01
     assert np.isnan(result.gamma[5]) and np.isinf(result.u95[5])
+
+
+def test_u95_is_widened_where_a_drifted_instrument_misfits():
+    rig, _, calibration = fitted(stated=True)
+    before = calibration.solve(rig.capture(0.5j, levels=(2,)))
+    rig.gain_db[1] += 0.2
+    after = calibration.solve(rig.capture(0.5j, levels=(2,)))
+    assert np.min(after.u95 / before.u95) > 1.5
+
+
+def test_crossed_wires_are_not_put_down_to_noise():
+    rig, _, calibration = fitted()
+    capture = rig.capture(anywhere(rig.rng, rig.f.size), levels=(2,))
+    crossed = calibration.solve(replace(capture, volts=capture.volts[..., [1, 0, 2, 3]]))
+    assert np.mean(crossed.flags != 0) > 0.85
+
+
+def test_a_load_that_moves_between_levels_is_flagged_and_u95_covers_the_move():
+    rig, _, calibration = fitted()
+    capture = rig.capture(0.3)
+    capture.volts[5, 3] = rig.capture(0.36).volts[5, 3]
+    result = calibration.solve(capture)
+    assert result.flags[5] == Flag.MISFIT
+    assert abs(result.gamma[5] - 0.3) < result.u95[5]
+
+
+def test_a_level_that_is_flagged_or_beyond_the_law_is_passed_over_for_the_others():
+    rig, _, calibration = fitted()
+    rig.true_dbm[3] += 12
+    capture = rig.capture(0.3)
+    capture.volts[4, 1], capture.flags[4, 1] = rig.capture(-0.3).volts[4, 1], Flag.NO_LOCK
+    result = calibration.solve(capture)
+    assert not result.flags.any()
+    assert np.abs(result.gamma - 0.3).max() < 0.01
+
+
+def test_the_level_to_measure_at_keeps_every_passive_load_inside_the_law():
+    rig = Rig(1, f=[1.5e9])
+    lossy = {name: 0.6 * gamma for name, gamma in SIX_STANDARDS.items()}
+    assert fit(rig, rig.connections(lossy, 0)).sweep.source_dbm == (2,)
+
+
+def test_the_level_to_measure_at_is_not_one_that_clipped():
+    rig = Rig(1, detector="power", f=[1.5e9])
+    connections = rig.connections(SIX_STANDARDS, 0)
+    connections[0].capture.flags[:, 3] = Flag.CLIPPED
+    assert fit(rig, connections).sweep.source_dbm == (2,)

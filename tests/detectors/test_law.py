@@ -6,12 +6,19 @@ import numpy as np
 import pytest
 
 from sixport.calibration import fit_calibration
+from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.detectors.kinds import DetectorTable
 from sixport.detectors.steps import fit_detector_law
-from tests.calibration.cases import assert_sound, fitted
-from tests.calibration.forward import STEPS_DBM, Rig, anywhere
+from tests.calibration.cases import (
+    SIX_STANDARDS,
+    assert_sound,
+    fit,
+    fitted,
+    measured,
+)
+from tests.calibration.forward import STEPS_DBM, Rig, anywhere, known_kit
 
 
 def curve_error_db(rig, law):
@@ -92,3 +99,55 @@ def test_the_wrong_kind_of_detector_is_refused():
     rig = Rig(8, detector="log", points=3, levels=(3,), dark=False)
     with pytest.raises(SixportError, match="log detectors, not power; check the kind"):
         fit_calibration(rig.connections(), detector="power")
+
+
+def test_the_steps_alone_show_a_detector_that_is_linear_in_volts():
+    rig = Rig(2, detector="rms", points=15)
+    assert curve_error_db(rig, fit_detector_law([c.capture for c in rig.connections()], "diode")) < 0.1
+
+
+@pytest.mark.parametrize(("seed", "junction"), [(202, "hybrid"), (205, "tapped")])
+def test_a_few_weak_readings_do_not_draw_the_curve_away(seed, junction):
+    rig = Rig(seed, junction, ("diode", "rms", "power")[seed % 3], 15, stated=seed > 203, dark=False)
+    assert_sound(rig, fit(rig, rig.connections(known_kit(rig.rng, 3), 6)), 0.004)
+
+
+def test_a_log_detector_may_lie_on_its_floor():
+    rig = Rig(201, "bridge", "log", points=11, stated=True)
+    rig.gain_db -= 25
+    calibration = fit(rig, rig.connections(SIX_STANDARDS, 0))
+    assert_sound(rig, calibration, 0.008)
+    assert np.median(calibration.solve(rig.capture(0.03)).u95) < 0.008
+
+
+def test_a_diode_in_a_deeper_null_than_any_standards_is_still_in_range():
+    rig, _, calibration = fitted(6, 0, junction="four-probe", detector="diode", points=11, seed=201)
+    nulls = 0.999 * calibration.q_points.T
+    assert not np.any(measured(rig, calibration, nulls, levels=(2,))[2] & Flag.LAW_RANGE)
+
+
+def test_the_curve_is_fitted_out_to_the_strongest_reading_of_a_long_sweep():
+    rig = Rig(1, points=401)
+    level = rig.powers
+    rig.powers = lambda gamma, f, levels: level(gamma, f, levels) * (1 + 9 * (f == rig.f[202]))[:, None, None]
+    calibration = fit(rig, rig.connections(SIX_STANDARDS, 0))
+    assert np.percentile(rig.trial(calibration, 30, level=3, f=rig.f[[202]])[0], 95) < 0.025
+
+
+def test_noisy_dark_readings_are_averaged_but_a_wandering_offset_is_followed():
+    rig, _, calibration = fitted(detector="diode")
+    capture = rig.capture(0.4j, levels=(2,))
+    noisy = replace(capture, dark_v=capture.dark_v + rig.rng.normal(0, 3e-3, capture.dark_v.shape))
+    assert np.abs(calibration.solve(noisy).gamma - 0.4j).max() < 0.015
+    wander = 0.02 * np.sin(0.9 * np.arange(21)[:, None] + np.arange(4))
+    wandering = replace(capture, dark_v=capture.dark_v + wander, volts=capture.volts + wander[:, None])
+    assert np.abs(calibration.solve(wandering).gamma - 0.4j).max() < 0.006
+
+
+def test_a_table_with_a_sharp_knee_gives_a_curve_that_does_not_turn_back():
+    table = DetectorTable([-70, -60, -50, -40, -30], [2.001, 2.0, 1.75, 1.5, 1.25])
+    volts = np.linspace(1.25, 2.001, 400)
+    capture = Capture(1e9 + np.arange(400.0), [np.nan], np.repeat(volts[:, None, None], 4, axis=2))
+    power_db = 10 * np.log10(fit_detector_law([capture], table).power(capture)[:, 0, 0])
+    assert np.all(np.diff(power_db) < 0)
+    assert power_db[0] - power_db[-1] == pytest.approx(40, abs=0.01)
