@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sixport.calibration import MirrorError, MirrorHint, fit_calibration
-from sixport.calibration.fit.mirror import _clockwise
+from sixport.calibration.fit.clockwise import _clockwise
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from tests.calibration.cases import (

@@ -8,8 +8,9 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sixport.calibration.constants import PROBES, Constants
-from sixport.calibration.inputs import Connection, MirrorHint
+from sixport.calibration.chart import PROBES
+from sixport.calibration.constants import Constants
+from sixport.calibration.inputs import Connection, Options
 from sixport.calibration.interpolate import Interpolator
 from sixport.calibration.solve import (
     Judged,
@@ -22,7 +23,7 @@ from sixport.calibration.solve import (
 )
 from sixport.core.arguments import checked
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
-from sixport.core.batch import abs2, chunks, dot
+from sixport.core.batch import chunks
 from sixport.core.capture import Capture, stated_number, stated_sampling
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
@@ -39,16 +40,6 @@ from sixport.detectors.readings import Readings
 
 Topic = Literal["kit", "exactness", "extension"]
 _MOST_UNCOVERED = 0.2
-
-
-@dataclass(frozen=True, eq=False)
-class Options:
-    """The arguments of `fit_calibration`, kept so that the raw captures can be fitted again."""
-
-    detector: Detector
-    slope_v_per_db: float
-    mirror: tuple[MirrorHint, ...]
-    repeatability: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -256,44 +247,3 @@ class Calibration:
             radius = radius_95(covariance + self._options.repeatability**2 / 2 * np.eye(2))
             parts.append(np.sqrt((radius.reshape(-1, PROBES.size) ** 2).mean(axis=1)))
         return np.concatenate(parts)
-
-
-@dataclass(frozen=True)
-class Circles:
-    """How one point comes out of four readings. Each array has an entry for each detector."""
-
-    q_points: Complexes
-    radii: Floats
-    """The distance from each q-point at which its detector puts Γ. With no error, all the circles meet."""
-    power_db: Floats
-    """Each power over what that detector would read from a matched load."""
-    volts: Floats
-    reference: int
-    """The detector whose q-point is farthest. If it is a true reference, it sets the level for the rest."""
-    gamma: complex
-
-
-def circles(calibration: Calibration, capture: Capture, index: int) -> Circles:
-    """The circles of the point at `index` in `capture`."""
-    row = [index]
-    calibration.check_covers(capture.frequency_hz[row])
-    readings, constants = (
-        usable_readings(calibration.law, capture)[0][row],
-        calibration._at(capture.frequency_hz[row]),
-    )
-    point = solve_points(calibration.law, calibration._noise, constants, readings)
-    a, b = (wave[0] for wave in constants.junction.waves())
-    b = np.where(np.abs(b) < 1e-12 * np.abs(a), 1e-12 * a, b)
-    gamma, power, reference = point.gamma[0], np.maximum(point.power[0], 1e-30), int(np.argmax(np.abs(a / b)))
-    model = abs2(a + b * gamma)
-    weight = np.eye(4)[reference] if abs(a / b)[reference] > 5 else 1 / (abs2(a) + abs2(b))
-    source, turn = dot(weight, power) / dot(weight, model), calibration._extension(constants.frequency_hz)[0]
-    read = np.flatnonzero(np.isfinite(readings.volts[0, 0, :, 0]))
-    return Circles(
-        -a / b * turn,
-        np.sqrt(power / source) / np.abs(b),
-        10 * np.log10(power / source / (abs2(a) + 1e-30)),
-        capture.volts[index, read[-1] if read.size else -1],
-        reference,
-        complex(gamma * turn),
-    )

@@ -1,13 +1,21 @@
 """What a calibration is made from."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from sixport.core.arrays import Complexes, Floats
+from sixport.core.batch import Rows
 from sixport.core.capture import Capture
 from sixport.core.errors import Question, SixportError
-from sixport.core.units import format_frequency
+from sixport.core.grids import match_frequencies
+from sixport.core.limits import MAX_CONNECTIONS
+from sixport.core.uncertainty import CIRCLE_95
+from sixport.core.units import format_frequency, format_range
+from sixport.detectors.kinds import Detector
+from sixport.detectors.readings import Readings, readings_of, side_by_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,3 +72,60 @@ class MirrorError(Question):
             f"coarse to show which way the loads turn; say whether {self.name} is inductive or capacitive "
             f"at {format_frequency(self.frequency_hz)}, or add a known standard that is not purely resistive"
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The arguments of `fit_calibration`, kept so that the raw captures can be fitted again."""
+
+    detector: Detector
+    slope_v_per_db: float
+    mirror: tuple[MirrorHint, ...]
+    repeatability: float
+
+
+@dataclass
+class Stated(Rows):
+    """What is known of each connection's Γ, (F, N)."""
+
+    gamma: Complexes
+    deviation: Floats
+    """Of each part; infinite for an unknown load."""
+
+    @property
+    def slack(self) -> Floats:
+        """Three standards are met exactly whatever their errors, so only more are let move."""
+        known = np.isfinite(self.deviation)
+        return np.where(known & (known.sum(axis=1, keepdims=True) <= 3), 0, self.deviation)
+
+
+def common_grid(connections: Sequence[Connection]) -> Floats:
+    """The frequencies of the longest capture. The others may lack some of them, but may have no others."""
+    if not 1 <= len(connections) <= MAX_CONNECTIONS:
+        raise SixportError(f"a calibration takes 1 to {MAX_CONNECTIONS} connections, not {len(connections)}")
+    name, count = Counter(connection.name for connection in connections).most_common(1)[0]
+    if count > 1:
+        raise SixportError(f"{count} connections are named {name}; give each a name of its own")
+    longest = max(connections, key=lambda connection: connection.capture.frequency_hz.size)
+    grid = longest.capture.frequency_hz
+    for connection in connections:
+        own = connection.capture.frequency_hz
+        if not match_frequencies(grid, own)[1].all() or 2 * own.size <= grid.size:
+            sweeps = (
+                f"{c.name} has {f.size} points from {format_range(f)}"
+                for c, f in ((connection, own), (longest, grid))
+            )
+            raise SixportError(f"the sweeps differ: {', but '.join(sweeps)}; capture all with the same sweep")
+    return grid
+
+
+def gather(connections: Sequence[Connection], dark_v: Floats, grid: Floats) -> tuple[Readings, Stated]:
+    shape = (grid.size, len(connections))
+    stated = Stated(np.zeros(shape, np.complex128), np.full(shape, np.inf))
+    for n, connection in enumerate(connections):
+        if connection.gamma is not None:
+            rows = match_frequencies(connection.capture.frequency_hz, grid)[0]
+            stated.gamma[:, n] = np.asarray(connection.gamma)[rows]
+            uncertainty = connection.uncertainty
+            stated.deviation[:, n] = 0 if uncertainty is None else np.asarray(uncertainty)[rows] / CIRCLE_95
+    return side_by_side([readings_of(connection.capture, dark_v) for connection in connections], grid), stated

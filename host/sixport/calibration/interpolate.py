@@ -7,8 +7,10 @@ counted in the uncertainty.
 
 import numpy as np
 
-from sixport.calibration.constants import Constants, chart_metric, turning_rates
-from sixport.calibration.junction import CONSTANTS, Junction, turned, turned_covariance
+from sixport.calibration.chart import chart_metric
+from sixport.calibration.constants import Constants
+from sixport.calibration.junction import CONSTANTS, Junction
+from sixport.calibration.unwind import turned, turned_covariance, turning_rates
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import dot, gram
 from sixport.core.grids import SAME_FREQUENCY, match_frequencies

@@ -82,14 +82,3 @@ class Junction(Rows):
         a, b = self.waves()
         entry = box[..., None]
         return a * entry[:, 1, 1] + b * entry[:, 0, 1], a * entry[:, 1, 0] + b * entry[:, 0, 0]
-
-
-def turned(rows: Floats, angle: Floats) -> Floats:
-    """`rows` (B, 12, ...) with each c turned anticlockwise by `angle` (B, 4)."""
-    angle = angle.reshape(angle.shape + (1,) * (rows.ndim - 2))
-    cos, sin, x, y = np.cos(angle), np.sin(angle), rows[:, :4], rows[:, 4:8]
-    return np.concatenate([cos * x - sin * y, sin * x + cos * y, rows[:, 8:]], axis=1)
-
-
-def turned_covariance(covariance: Floats, angle: Floats) -> Floats:
-    return turned(turned(covariance, angle).mT, angle)

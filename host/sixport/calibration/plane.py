@@ -1,16 +1,16 @@
 """Moving a calibration's reference plane, and checking that it still holds."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sixport.calibration.calibration import Calibration
+from sixport.calibration.chart import WEAK, chart_metric, rms_error
 from sixport.calibration.checks import captures as checks
-from sixport.calibration.constants import WEAK, Constants, chart_metric, one_chart, rms_error
-from sixport.calibration.fit.joint import Stated
+from sixport.calibration.constants import Constants, one_chart
 from sixport.calibration.fit.stages import exactness_note
-from sixport.calibration.inputs import Connection
+from sixport.calibration.inputs import Connection, Stated, common_grid, gather
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.solve import Points, judge
 from sixport.core.arrays import Floats
@@ -18,15 +18,11 @@ from sixport.core.batch import gram
 from sixport.core.error_box import ErrorBox
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
-from sixport.core.reflection import Reflection
 from sixport.core.simulated import simulation_note
 from sixport.core.text import listed
-from sixport.core.uncertainty import CIRCLE_95, radius_95
 from sixport.core.units import format_frequency
 
 _LONGEST_DELAY_S = 1e-5
-_MARGIN = 1.5
-"""`verify` allows this many times u95, which normal errors stay within at 997 points in 1,000 or more."""
 
 
 def extend_port(calibration: Calibration, delay_s: float) -> Calibration:
@@ -108,7 +104,7 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
         raise SixportError(
             "moving the reference plane takes three or more known standards, such as short, open and load"
         )
-    grid, names = checks.common_grid(connections), [connection.name for connection in connections]
+    grid, names = common_grid(connections), [connection.name for connection in connections]
     for connection in connections:
         lost, clause = checks.lost_readings(connection)
         if lost > 0.5 or connection.capture.frequency_hz.size < grid.size:
@@ -116,7 +112,7 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
                 f"{clause if lost else f'{connection.name} lacks some frequencies'}; capture it again"
             )
     points = [calibration._points(connection.capture) for connection in connections]
-    readings, stated = checks.gather(connections, calibration.law.dark_v, grid)
+    readings, stated = gather(connections, calibration.law.dark_v, grid)
     for i, j in checks.same_connections(calibration.law, readings, stated):
         raise checks.same_connection_error(names[i], names[j])
     apart = np.abs(stated.gamma[:, :, None] - stated.gamma[:, None]) > 0.01
@@ -160,52 +156,3 @@ def _plane_warnings(
         f"at the new plane {weak.size} of {good.size} points are flagged, the first at {first}; "
         "a cable with less loss, or tighter connections, would help"
     ]
-
-
-@dataclass(frozen=True, eq=False)
-class Verification:
-    """Whether a calibration gives a known load its known value."""
-
-    holds: bool
-    message: str
-    result: Reflection
-    error: Floats
-    """(F,): the distance from the known Γ."""
-    limit: Floats
-    """(F,): the distance that the uncertainties of the result and of the load allow."""
-
-
-def verify(calibration: Calibration, connection: Connection) -> Verification:
-    """Judges a calibration by a fresh capture of one known load.
-
-    It holds if nine points in ten are within their limit and the detectors still agree with each other.
-    """
-    if connection.gamma is None:
-        raise SixportError(
-            f"{connection.name} has no known value, so it cannot verify a calibration; use a standard"
-        )
-    judged, factor = calibration._judged(connection.capture)
-    result = calibration._reflection(connection.capture, judged, factor)
-    deviation = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
-    limit = _MARGIN * radius_95(judged.covariance + deviation[..., None, None] ** 2 * np.eye(2))
-    error = np.abs(result.gamma - connection.gamma)
-    counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0
-    if counted.mean() < 0.5:
-        raise SixportError(
-            f"{connection.name} is flagged at {np.sum(~counted)} of {counted.size} points, so it can "
-            "verify nothing; run `sixport info`, and look at the calibration's warnings"
-        )
-    off, misfit = counted & (error > limit), counted & (judged.stale | (judged.flags & Flag.MISFIT != 0))
-    holds = bool(off.sum() <= 0.1 * counted.sum() and misfit.sum() <= 0.1 * counted.sum())
-    worst = int(np.argmax(np.where(counted, error / limit, -1)))
-    message = (
-        f"{connection.name} is within its limit at {np.sum(counted & ~off)} of {counted.sum()} points, and "
-        f"at worst {error[worst]:.2g} off at {format_frequency(result.frequency_hz[worst])}, "
-        f"where {limit[worst]:.2g} is allowed"
-    )
-    if misfit.sum() > 0.1 * counted.sum():
-        message += f"; the detectors disagree with each other at {misfit.sum()} points"
-    if holds:
-        return Verification(True, f"The calibration holds: {message}.", result, error, limit)
-    remedy = "Check the load and its connection, or calibrate again."
-    return Verification(False, f"The calibration does not hold: {message}. {remedy}", result, error, limit)

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sixport.calibration.constants import WEAK, Constants, through_constants
-from sixport.calibration.fit.budget import law_errors
-from sixport.calibration.fit.search import DECISIVE
+from sixport.calibration.chart import WEAK, through_constants
+from sixport.calibration.constants import Constants
 from sixport.calibration.junction import Junction
 from sixport.calibration.locate import linearise, polish, rough_roots
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.batch import Rows, abs2, chunks, dot, gram, running_mean
 from sixport.core.capture import Capture
 from sixport.core.flags import Flag
-from sixport.core.uncertainty import radius_95, worst_cost
+from sixport.core.uncertainty import DECISIVE, radius_95, worst_cost
 from sixport.detectors.law import DetectorLaw
-from sixport.detectors.noise import Noise, excess_shapes, merge
+from sixport.detectors.merge import excess_shapes, law_errors, merge
+from sixport.detectors.noise import Noise
 from sixport.detectors.readings import SPOILT, Readings, readings_of
 
 MISFIT = 20.0

@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sixport.calibration.calibration import Calibration, Options, Topic
+from sixport.calibration.calibration import Calibration, Topic
 from sixport.calibration.constants import Constants
-from sixport.calibration.inputs import Connection, MirrorHint
+from sixport.calibration.inputs import Connection, MirrorHint, Options
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.core.arrays import shaped
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
 from sixport.core.grids import frequency_axis
-from sixport.detectors.kinds import DetectorTable
+from sixport.detectors.kinds import DetectorTable, check_detector
 from sixport.detectors.law import EXTRAS, DetectorLaw
 from sixport.detectors.noise import Noise
-from sixport.detectors.nominal import check_detector
 
 Arrays = Mapping[str, NDArray[Any]]
 _CAPTURE = ("frequency_hz", "source_dbm", "volts", "sigma_v", "dark_v", "flags")

@@ -11,6 +11,10 @@ CIRCLE_95 = 2.4477
 """The 95% radius of a round normal distribution in the plane, in standard deviations."""
 
 
+DECISIVE = 14.0
+"""A difference in χ² that makes one fit a thousand times likelier than another."""
+
+
 @cache
 def _factors() -> tuple[Floats, Floats]:
     """The 95% radius over the major standard deviation, against the ratio ρ of the two variances.

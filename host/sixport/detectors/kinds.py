@@ -42,3 +42,17 @@ class DetectorTable:
 
 
 Detector = Literal["log", "diode", "power"] | DetectorTable
+
+
+def check_detector(detector: Detector, slope_v_per_db: float) -> None:
+    if not isinstance(detector, DetectorTable) and detector not in DETECTOR_KINDS:
+        raise SixportError(
+            f"{detector!r} is not a kind of detector; use log, diode or power, or give a table"
+        )
+    if not 1e-5 < abs(slope_v_per_db) < np.inf:
+        raise SixportError(f"the slope cannot be {slope_v_per_db:g} V/dB; an AD8318's is -0.025")
+
+
+def uses_dark(detector: Detector) -> bool:
+    """A muted source still leaks, and a log detector sees that; only the others show their offset."""
+    return detector in ("diode", "power")

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import nnls
 
-from sixport.core.arrays import Bools, Floats
-from sixport.core.batch import Rows, dot
-from sixport.core.uncertainty import worst_cost
+from sixport.core.arrays import Floats
+from sixport.core.capture import DETECTORS
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.readings import Readings
 
@@ -42,34 +41,6 @@ class Noise:
         return replace(self, volts2=self.volts2 * max(ratio, 1), relative2=self.relative2 * max(ratio, 1))
 
 
-@dataclass
-class Merged(Rows):
-    """The levels of each reading merged into one set of four powers. Shapes are (F, N, 4) unless given."""
-
-    power: Floats
-    white: Floats
-    """Variance that is new at every reading."""
-    fixed: Floats
-    """Variance that may repeat from one reading to the next."""
-    per_volt2: Floats
-    """The variance that 1 V² at every level would cause."""
-    source: Floats
-    """(F, N, L): the relative level."""
-    share: Floats
-    """(F, N, L, 4): what each level's power adds."""
-    scatter: Floats
-    """(F, N): χ² of the levels about the merged powers."""
-    spare: Floats
-    """(F, N): its degrees of freedom."""
-    present: Bools
-    """(F, N)."""
-
-    @property
-    def unsteady(self) -> Bools:
-        """(F, N): the levels disagree by far more than noise."""
-        return self.scatter > 2 * worst_cost(self.spare, 1e-5)
-
-
 def variances(law: DetectorLaw, noise: Noise, converted: Converted, sigma_v: Floats) -> tuple[Floats, Floats]:
     """The white and the fixed variance of each power."""
     slope2, power = converted.slope**2, converted.power
@@ -82,59 +53,6 @@ def variances(law: DetectorLaw, noise: Noise, converted: Converted, sigma_v: Flo
     return np.fmax(sigma_v**2 * slope2, noise.white_share * found) + floor, (
         1 - noise.white_share
     ) * found + blind
-
-
-def merge(law: DetectorLaw, noise: Noise, readings: Readings) -> tuple[Converted, Merged]:
-    """Fits P[level, detector] = S[level] p[detector] to each reading, by alternating least squares."""
-    converted = law._convert(readings.volts, readings.frequency_hz)
-    white, fixed = variances(law, noise, converted, readings.sigma_v)
-    weight, power = converted.read / (white + fixed), converted.power
-    source = np.abs(power).sum(axis=3)
-    source /= source.max(axis=2, keepdims=True) + 1e-300
-
-    def over_levels(a: Floats, b: Floats) -> Floats:
-        result: Floats = np.einsum("fnld,fnld->fnd", a, b)
-        return result
-
-    for remaining in range(2 if power.shape[2] > 1 else 0, -1, -1):
-        share = weight * source[..., None]
-        share /= np.einsum("fnld,fnl->fnd", share, source)[:, :, None] + 1e-300
-        merged = over_levels(share, power)
-        if remaining:
-            lever = weight * merged[:, :, None]
-            source = dot(lever, power) / (dot(lever, merged[:, :, None]) + 1e-300)
-    left = power - source[..., None] * merged[:, :, None]
-    levels, channels = converted.read.any(axis=3).sum(axis=2), converted.read.any(axis=2).sum(axis=2)
-    share2 = share**2
-    return converted, Merged(
-        merged,
-        over_levels(share2, white),
-        over_levels(share2, fixed),
-        over_levels(share2, converted.slope**2),
-        source,
-        share,
-        np.einsum("fnld,fnld->fn", weight * left, left),
-        np.maximum(levels - 1.0, 0) * (channels - 1),
-        levels > 0,
-    )
-
-
-def typical_pattern(merged: Merged) -> Floats:
-    """(F, 4): each detector's usual share of the power."""
-    size = np.abs(merged.power)
-    total = (size / (size.sum(axis=2, keepdims=True) + 1e-300)).sum(axis=1) + 1e-9
-    result: Floats = total / total.sum(axis=1, keepdims=True)
-    return result
-
-
-def excess_shapes(power: Floats, typical: Floats) -> Floats:
-    """(F, N, 4, 2): the variance of errors that are the same at every level, for a unit size of each kind.
-
-    One kind is in proportion to the power, like a change of gain. The other is a stray wave, such as a
-    harmonic, that beats with the wanted one and does not vanish in its null.
-    """
-    usual = typical[:, None] * (np.abs(power) / typical[:, None]).mean(axis=2, keepdims=True)
-    return np.stack([power**2, usual * (np.abs(power) + 0.1 * usual)], axis=-1)
 
 
 def variance_components(
@@ -167,3 +85,16 @@ def variance_components(
     sizes += 0.02 * (observed.sum() - explained) * (shown > 0) / (shown + 1e-100) / len(shown)
     result: Floats = sizes * (observed.sum() - explained) / (shown @ sizes)
     return result
+
+
+def first_noise(readings: Readings) -> Noise:
+    """Generous, since the nominal law's error is still in the residuals."""
+    stated_v, volts2 = np.full(DETECTORS, np.nan), np.zeros(DETECTORS)
+    for d in range(DETECTORS):
+        volts, sigma_v = readings.volts[..., d], readings.sigma_v[..., d]
+        read = np.isfinite(volts)
+        if read.any():
+            volts2[d] = (2e-3 * np.std(volts[read])) ** 2
+            if np.isfinite(sigma_v[read]).mean() > 0.5:
+                stated_v[d] = np.nanmedian(sigma_v[read])
+    return Noise(stated_v, volts2, 0.01**2)

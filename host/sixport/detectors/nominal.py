@@ -1,43 +1,17 @@
 """The law that a fit starts from, and how far real detectors stray from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import DETECTORS
-from sixport.core.errors import SixportError
-from sixport.detectors.kinds import DETECTOR_KINDS, Detector, DetectorTable
-from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, PADDING, TILTS, DetectorLaw
-from sixport.detectors.readings import Readings
+from sixport.detectors.kinds import Detector, DetectorTable
+from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, PADDING, DetectorLaw
+from sixport.detectors.readings import Readings, ends_of_steps
+from sixport.detectors.table import _dense_table
 
-_TABLE_POINTS = 2048
 _KNOT_SPACING = 1.1 * NEPERS_PER_DB
-
-
-def check_detector(detector: Detector, slope_v_per_db: float) -> None:
-    if not isinstance(detector, DetectorTable) and detector not in DETECTOR_KINDS:
-        raise SixportError(
-            f"{detector!r} is not a kind of detector; use log, diode or power, or give a table"
-        )
-    if not 1e-5 < abs(slope_v_per_db) < np.inf:
-        raise SixportError(f"the slope cannot be {slope_v_per_db:g} V/dB; an AD8318's is -0.025")
-
-
-def uses_dark(detector: Detector) -> bool:
-    """A muted source still leaks, and a log detector sees that; only the others show their offset."""
-    return detector in ("diode", "power")
-
-
-def ends_of_steps(readings: Readings) -> tuple[Floats, Floats, Floats]:
-    """Volts (F, N, 4) at each reading's lowest and highest level, and the nominal dB between them (F, N)."""
-    read = np.asarray(np.isfinite(readings.volts).any(axis=3))
-    first = read.argmax(axis=2)[..., None]
-    last = read.shape[2] - 1 - read[..., ::-1].argmax(axis=2)[..., None]
-    low, high = (np.take_along_axis(readings.volts, i[..., None], 2)[:, :, 0] for i in (first, last))
-    low_db, high_db = (np.take_along_axis(readings.source_dbm, i, 2)[..., 0] for i in (first, last))
-    return low, high, np.where(last[..., 0] > first[..., 0], high_db - low_db, np.nan)
 
 
 def _step_response(readings: Readings) -> Floats:
@@ -61,32 +35,6 @@ def _offset_from_steps(readings: Readings, d: int, sign: float) -> float:
     low, high = low[weak], high[weak]
     weakest = high <= np.percentile(high, 30)
     return sign * float(np.median((low - (high - low) / (ratio - 1))[weakest]))
-
-
-def _monotone(x: Floats, y: Floats, at: Floats) -> Floats:
-    fine: Floats = CubicSpline(x, y)(at)
-    return fine if np.all(np.diff(fine) * (y[-1] - y[0]) > 0) else PchipInterpolator(x, y)(at)
-
-
-def _volts_between(power_db: Floats, volts: Floats, at: Floats) -> Floats:
-    """A log detector's volts are smooth in dB. For a diode's, it is the logarithm of their rise that is."""
-    slopes = np.abs(np.diff(volts)) / np.diff(power_db)
-    if slopes[-1] < max(3 * slopes[0], 1.5 * np.median(slopes)):
-        return _monotone(power_db, volts, at)
-    offset = volts[0] - (volts[1] - volts[0]) / np.expm1((power_db[1] - power_db[0]) * NEPERS_PER_DB)
-    rise = np.exp(_monotone(power_db, np.log(np.abs(volts - offset)), at))
-    result: Floats = offset + np.copysign(rise, volts[1] - volts[0])
-    return result
-
-
-def _dense_table(table: DetectorTable) -> Floats:
-    dense = np.empty((DETECTORS, 2, _TABLE_POINTS))
-    for d, column in enumerate(table.volts.T):
-        power_db, volts = table.power_dbm[np.isfinite(column)], column[np.isfinite(column)]
-        grid = np.linspace(power_db[0], power_db[-1], _TABLE_POINTS)
-        fine = _volts_between(power_db, volts, grid)
-        dense[d] = np.stack([fine, grid * NEPERS_PER_DB])[:, :: 1 if volts[-1] > volts[0] else -1]
-    return dense
 
 
 def responsive(law: DetectorLaw, readings: Readings) -> Bools:
@@ -196,68 +144,3 @@ def _spanning(law: DetectorLaw, readings: Readings) -> DetectorLaw:
         modes=np.zeros((DETECTORS * size, 0)),
         rest=np.zeros((DETECTORS, intervals + 1)),
     )
-
-
-@dataclass
-class Departure:
-    """One way in which detectors stray from the nominal law: random multiples of some shapes."""
-
-    shapes: Floats
-    """(4 K, J), in coefficients."""
-    usual: float
-    """The standard deviation of each multiple when nothing says otherwise."""
-    first: float
-    """The size that the fit tries first. It only ever learns of departures that it has allowed for."""
-
-
-def _wiggles(knots: Floats, length: float) -> Floats:
-    """Shapes whose random sum has unit variance and is correlated over `length`."""
-    strengths, shapes = np.linalg.eigh(np.exp(-0.5 * ((knots[:, None] - knots) / length) ** 2))
-    kept = strengths > 1e-5 * strengths[-1]
-    result: Floats = shapes[:, kept] * np.sqrt(strengths[kept])
-    return result
-
-
-def departures(law: DetectorLaw) -> list[Departure]:
-    size, db = law.coefficients.shape[1], NEPERS_PER_DB
-    splines = size - EXTRAS
-    knots = law.domain[:, :1] + np.diff(law.domain) / (splines - 3) * (np.arange(splines) - 1)
-
-    def each(shapes: list[Floats], first_row: int = 0) -> Floats:
-        blocks = []
-        for d in np.flatnonzero(np.isfinite(law.per_volt)):
-            block = np.zeros((DETECTORS, size, shapes[d].shape[1]))
-            block[d, first_row : first_row + len(shapes[d])] = shapes[d]
-            block[d, :splines] -= block[d, 5 : splines - 5].mean(axis=0)  # a mere gain is the junction's
-            blocks.append(block.reshape(DETECTORS * size, -1))
-        return np.hstack(blocks)
-
-    scale = each([np.ones((1, 1))] * DETECTORS, splines)
-    tilts = each([np.diag(0.5 ** np.arange(TILTS - 1))] * DETECTORS, splines + 1)
-    common_tilts = tilts.reshape(DETECTORS * size, -1, TILTS - 1).sum(axis=1)
-    ripple, bow = (each([_wiggles(k, length * db) for k in knots]) for length in (1.6, 7))
-    usual = {"log": 1.0, "diode": 0.1}.get(law.kind, 0.003)
-    found = [
-        Departure(ripple, 0.12 * db * usual, 0.12 * db * max(usual, 0.2)),
-        Departure(bow, 0.15 * db * usual, 0.3 * db),
-        Departure(tilts, 0.003 * usual, 0.003),
-        Departure(common_tilts, 0.01 * usual, 0.01),
-        Departure(scale, 0.025 * usual, 0.05),
-        Departure(scale.sum(axis=1, keepdims=True), 0.03 * usual, 0.1),
-    ]
-    if law.kind == "log":  # it bends toward its floor and its ceiling
-        beyond = [
-            np.stack([low - k, k - high], axis=1) for k, (low, high) in zip(knots, law.fitted, strict=True)
-        ]
-        edges = [np.hstack([np.exp(np.minimum(b / (w * db), 1.5)) for w in (1.5, 4)]) for b in beyond]
-        found.append(Departure(each(edges), 0.1 * db, 0.5 * db))
-    if law._linear:
-        offsets = each([np.ones((1, 1))] * DETECTORS, size - 1)
-        guessed = law.kind == "diode" and bool(np.isnan(law.dark_v).any())
-        found.append(Departure(offsets, 0.05 if guessed else 1e-3 * usual, 0.1 if guessed else 0.01))
-        corners = np.array([5, 20, 60, 200, 600, 2e3, 6e3])
-        knees = [
-            np.log1p(np.exp(k)[:, None] / (corners * knee)) for k, knee in zip(knots, law.knee, strict=True)
-        ]
-        found.append(Departure(each(knees), 0.2 if law.kind == "diode" else 1e-4, 0.3))
-    return found

@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import DETECTORS
 from sixport.detectors.law import EXTRAS, DetectorLaw
-from sixport.detectors.nominal import departures
+from sixport.detectors.priors import departures
 from sixport.detectors.readings import Readings
 
 MODES = 24

@@ -124,3 +124,13 @@ def end_to_end(parts: Sequence[Readings]) -> Readings:
     return Readings.join(
         [Readings(p.frequency_hz, padded(p.volts), padded(p.sigma_v), padded(p.source_dbm)) for p in parts]
     )
+
+
+def ends_of_steps(readings: Readings) -> tuple[Floats, Floats, Floats]:
+    """Volts (F, N, 4) at each reading's lowest and highest level, and the nominal dB between them (F, N)."""
+    read = np.asarray(np.isfinite(readings.volts).any(axis=3))
+    first = read.argmax(axis=2)[..., None]
+    last = read.shape[2] - 1 - read[..., ::-1].argmax(axis=2)[..., None]
+    low, high = (np.take_along_axis(readings.volts, i[..., None], 2)[:, :, 0] for i in (first, last))
+    low_db, high_db = (np.take_along_axis(readings.source_dbm, i, 2)[..., 0] for i in (first, last))
+    return low, high, np.where(last[..., 0] > first[..., 0], high_db - low_db, np.nan)

@@ -15,10 +15,11 @@ from sixport.core.batch import dot, spread
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
 from sixport.core.uncertainty import worst_cost
-from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
 from sixport.detectors.law import NEPERS_PER_DB, Converted, DetectorLaw
-from sixport.detectors.noise import Merged, Noise, merge, variance_components, variances
-from sixport.detectors.nominal import check_detector, nominal_law, responsive, uses_dark
+from sixport.detectors.merge import Merged, merge
+from sixport.detectors.noise import Noise, first_noise, variance_components, variances
+from sixport.detectors.nominal import nominal_law, responsive
 from sixport.detectors.posterior import Evidence, Posterior
 from sixport.detectors.readings import ALL_CHANNELS, Readings, end_to_end, mean_dark, readings_of
 
@@ -38,19 +39,6 @@ def law_rows(readings: Readings, at_most: int) -> Ints:
     highest = np.nan_to_num(np.fmax.reduce(flat, axis=1), nan=-np.inf).argmax(axis=0)
     even = spread(count, int(np.clip(LAW_READINGS // (connections * levels), 8, at_most)))
     return np.union1d(even, np.concatenate([lowest, highest]))
-
-
-def first_noise(readings: Readings) -> Noise:
-    """Generous, since the nominal law's error is still in the residuals."""
-    stated_v, volts2 = np.full(DETECTORS, np.nan), np.zeros(DETECTORS)
-    for d in range(DETECTORS):
-        volts, sigma_v = readings.volts[..., d], readings.sigma_v[..., d]
-        read = np.isfinite(volts)
-        if read.any():
-            volts2[d] = (2e-3 * np.std(volts[read])) ** 2
-            if np.isfinite(sigma_v[read]).mean() > 0.5:
-                stated_v[d] = np.nanmedian(sigma_v[read])
-    return Noise(stated_v, volts2, 0.01**2)
 
 
 def trust_in(cost: Floats, spare: Floats) -> Floats:

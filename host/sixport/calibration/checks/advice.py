@@ -6,7 +6,8 @@ import numpy as np
 from scipy.constants import speed_of_light
 from scipy.ndimage import binary_closing
 
-from sixport.calibration.constants import Constants, chart_metric, rms_error
+from sixport.calibration.chart import chart_metric, rms_error
+from sixport.calibration.constants import Constants
 from sixport.calibration.fit.leastsq import Loads, normal_equations
 from sixport.calibration.junction import CONSTANTS
 from sixport.core.arrays import Complexes, Floats, Ints

@@ -10,16 +10,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sixport.calibration.checks.captures import gather
-from sixport.calibration.checks.diagnose import misfit_per_contrast, variants
-from sixport.calibration.inputs import Connection
+from sixport.calibration.fit.first_law import misfit_per_contrast, variants
+from sixport.calibration.inputs import Connection, common_grid, gather
 from sixport.core.arrays import Floats
 from sixport.core.batch import spread
 from sixport.core.errors import SixportError
-from sixport.detectors.kinds import DETECTOR_KINDS, Detector
+from sixport.detectors.kinds import DETECTOR_KINDS, Detector, uses_dark
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
-from sixport.detectors.nominal import nominal_law, uses_dark
-from sixport.detectors.readings import Readings, mean_dark
+from sixport.detectors.nominal import nominal_law
+from sixport.detectors.readings import Readings, ends_of_steps, mean_dark
 
 _BETTER = 1.5
 """The factor by which another kind must beat the named one in `misfit_per_contrast`. In simulation the true
@@ -32,6 +31,12 @@ _STRAIGHT_DB = 0.15
 that are driven past square law show 0.2 to 0.3 dB."""
 _FREQUENCIES = 200
 """Enough to place the nominal laws."""
+
+
+_LOG_EXPONENT = 0.25
+"""Halfway from a log detector's 0 to the 1/2 of one that is linear in volts rms. Square law is 1."""
+_LEAST_SPREAD = 0.05
+"""Of the volts that the source's steps move a detector: half a dB in 9. Less may be noise, and not loads."""
 
 
 def kind_from_junction(
@@ -82,3 +87,32 @@ def detector_shown_by(connections: Sequence[Connection]) -> Detector:
             f"name it with --detector: {', '.join(DETECTOR_KINDS)}, or a detector table"
         )
     return "diode" if np.median(np.concatenate(growth)) > 0.5 else "log"
+
+
+def kind_from_steps(connections: Sequence[Connection], named: Detector) -> Detector | None:
+    """The other of log and diode, if the source's steps show that and not the `named` kind.
+
+    With v = v₀ + k Pᵃ, a step by a factor r spreads the volts of the loads rᵃ times as wide, whatever v₀
+    and k are. A log detector's volts only shift, which is the limit a = 0. Dark readings are left out,
+    since a log detector's follow the load and would cancel its spread.
+    """
+    low, high, span_db = ends_of_steps(gather(connections, mean_dark([]), common_grid(connections))[0])
+    if not isinstance(named, str) or not np.any(span_db > 0):
+        return None
+    widest_db = np.nanmax(span_db)
+    low, high = low[span_db == widest_db], high[span_db == widest_db]
+    before, after = low.std(axis=0), high.std(axis=0)
+    telling = (before > 0) & (after > _LEAST_SPREAD * np.abs(high - low).mean(axis=0))
+    if not telling.any():
+        return None
+    exponent = np.median(np.log(after[telling] / before[telling])) / (widest_db * NEPERS_PER_DB)
+    if exponent < _LOG_EXPONENT:
+        return None if named == "log" else "log"
+    return "diode" if named == "log" else None
+
+
+def wrong_kind_message(shown: Detector, named: Detector) -> str:
+    return (
+        f"the readings behave as those of {shown} detectors, not {named}; "
+        f"check the kind of detector, and calibrate again with {shown}"
+    )

@@ -1,46 +1,25 @@
 """One fit of the detector law, the noise and the junction, on a sample of the frequencies."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sixport.calibration.fit.leastsq import Loads, Response, minimise, respond
 from sixport.calibration.fit.search import search
-from sixport.core.arrays import Complexes, Floats
-from sixport.core.batch import Rows, dot
+from sixport.calibration.inputs import Stated
+from sixport.core.arrays import Floats
+from sixport.core.batch import dot
 from sixport.core.capture import DETECTORS
 from sixport.detectors.law import Converted, DetectorLaw
-from sixport.detectors.noise import (
-    Merged,
-    Noise,
-    excess_shapes,
-    merge,
-    typical_pattern,
-    variance_components,
-    variances,
-)
+from sixport.detectors.merge import Merged, excess_shapes, merge, typical_pattern
+from sixport.detectors.noise import Noise, first_noise, variance_components, variances
 from sixport.detectors.posterior import Evidence, Posterior
 from sixport.detectors.readings import Readings
-from sixport.detectors.steps import at_fitted, first_noise, fit_steps, noise_after, read_steps, trust_in
+from sixport.detectors.steps import at_fitted, fit_steps, noise_after, read_steps, trust_in
 
 FIRST_EXCESS = np.array([0.01, 0.01]) ** 2
 _SAME_VOLTS = 0.005
 """Readings this close, some six codes of a 12-bit ADC, share most of its error."""
-
-
-@dataclass
-class Stated(Rows):
-    """What is known of each connection's Γ, (F, N)."""
-
-    gamma: Complexes
-    deviation: Floats
-    """Of each part; infinite for an unknown load."""
-
-    @property
-    def slack(self) -> Floats:
-        """Three standards are met exactly whatever their errors, so only more are let move."""
-        known = np.isfinite(self.deviation)
-        return np.where(known & (known.sum(axis=1, keepdims=True) <= 3), 0, self.deviation)
 
 
 def weigh(merged: Merged, stated: Stated, excess: Floats) -> Loads:

@@ -9,18 +9,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sixport.calibration.fit.four_probe import inverted_in_rim, one_circle
 from sixport.calibration.fit.leastsq import Fit, Loads, minimise
 from sixport.calibration.fit.starts import algebraic_starts, random_starts
-from sixport.calibration.fit.twin import has_twin, inverted_in_rim, one_circle, twin_of
+from sixport.calibration.fit.twin import has_twin, twin_of
 from sixport.calibration.junction import Junction
 from sixport.calibration.locate import likelier_root
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import Rows, abs2, chunks, spread
-from sixport.core.uncertainty import worst_cost
+from sixport.core.uncertainty import DECISIVE, worst_cost
 
 ANCHORS = 17
-DECISIVE = 14.0
-"""A difference in χ² that makes one fit a thousand times likelier than another."""
 _SURVIVORS = 8
 _SAME = 0.06
 """Fits whose q-points are closer than this chord are one minimum."""

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from sixport.calibration.constants import turning_rates
 from sixport.calibration.fit.budget import Budget, Errors, errors_of
 from sixport.calibration.fit.leastsq import Fit, Prior, minimise
-from sixport.calibration.junction import CONSTANTS, FREE_CONSTANTS, Junction, turned, turned_covariance
+from sixport.calibration.junction import CONSTANTS, FREE_CONSTANTS, Junction
+from sixport.calibration.unwind import turned, turned_covariance, turning_rates
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import chunks, dot, inverse
 

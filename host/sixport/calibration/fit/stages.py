@@ -5,21 +5,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.calibration.calibration import Calibration, Options
+from sixport.calibration.calibration import Calibration
+from sixport.calibration.chart import WEAK, chart_metric, rms_error
 from sixport.calibration.checks import captures as checks
-from sixport.calibration.checks import diagnose
 from sixport.calibration.checks.advice import weak_ranges
-from sixport.calibration.checks.kind import is_bent, kind_from_junction
-from sixport.calibration.constants import WEAK, Constants, chart_metric, one_chart, rms_error
-from sixport.calibration.fit.budget import Budget, errors_of, localise_excess
+from sixport.calibration.checks.kind import is_bent, kind_from_junction, kind_from_steps, wrong_kind_message
+from sixport.calibration.checks.loose import loose_warning, rough_standards, unsteady_connections
+from sixport.calibration.checks.quality import refuse_undetermined, relative_error
+from sixport.calibration.checks.standards import active_loads, opposite_ends, refuse_swapped
+from sixport.calibration.constants import Constants, one_chart
+from sixport.calibration.fit.budget import Budget, errors_of
+from sixport.calibration.fit.excess import localise_excess
 from sixport.calibration.fit.figures import measuring_level, misfit_of
-from sixport.calibration.fit.joint import JointFit, Stated
+from sixport.calibration.fit.first_law import SUSPECT, likelier_law, rough_misfit
+from sixport.calibration.fit.four_probe import one_circle
+from sixport.calibration.fit.joint import JointFit
 from sixport.calibration.fit.leastsq import Fit, minimise, respond
 from sixport.calibration.fit.mirror import orient
 from sixport.calibration.fit.search import Found, search
 from sixport.calibration.fit.smooth import Smoothed, smooth
-from sixport.calibration.fit.twin import one_circle
-from sixport.calibration.inputs import Connection, MirrorError, MirrorHint
+from sixport.calibration.inputs import (
+    Connection,
+    MirrorError,
+    MirrorHint,
+    Options,
+    Stated,
+    common_grid,
+    gather,
+)
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import chunks, gram
 from sixport.core.capture import stated_number
@@ -28,10 +41,11 @@ from sixport.core.flags import Flag
 from sixport.core.progress import Progress
 from sixport.core.simulated import simulation_note
 from sixport.core.text import listed
-from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
-from sixport.detectors.noise import Noise, typical_pattern
-from sixport.detectors.nominal import check_detector, nominal_law, uses_dark
+from sixport.detectors.merge import typical_pattern
+from sixport.detectors.noise import Noise
+from sixport.detectors.nominal import nominal_law
 from sixport.detectors.readings import mean_dark
 from sixport.detectors.steps import law_rows
 
@@ -125,9 +139,9 @@ class _Work:
         self.bent = False
         """Detectors that were named as linear in power came out with a diode's curve."""
         checks.check_enough(self.known, [name for name in self.names if name not in self.known])
-        self.grid = checks.common_grid(connections)
+        self.grid = common_grid(connections)
         self.dark_v = mean_dark([c.capture for c in connections] if uses_dark(options.detector) else [])
-        self.readings, self.stated = checks.gather(connections, self.dark_v, self.grid)
+        self.readings, self.stated = gather(connections, self.dark_v, self.grid)
 
     def law_unmeasured(self, law: DetectorLaw) -> bool:
         return not self.readings.stepped and law.kind in ("log", "diode")
@@ -138,7 +152,7 @@ class _Work:
         return unseen and self.options.detector == "diode"
 
     def _likelier(self, law: DetectorLaw) -> DetectorLaw:
-        return diagnose.likelier_law(
+        return likelier_law(
             law, self.readings, self.stated, self.options.detector, self.options.slope_v_per_db
         )
 
@@ -148,12 +162,12 @@ class _Work:
         Without steps that takes a fit for each nominal law, which only a `troubled` calibration is worth.
         """
         named = self.options.detector
-        shown = checks.kind_from_steps(self.connections, named)
+        shown = kind_from_steps(self.connections, named)
         if troubled and not self.readings.stepped and isinstance(named, str):
             shown = kind_from_junction(self.connections, self.grid, named, self.options.slope_v_per_db)
         if shown is None and self.bent:
             shown = "diode"
-        return None if shown is None else checks.wrong_kind_message(shown, named)
+        return None if shown is None else wrong_kind_message(shown, named)
 
     def check_captures(self) -> None:
         """The checks that need no detector law."""
@@ -191,8 +205,8 @@ class _Work:
         law, rows = self._checked_law(), law_rows(self.readings, _LAW_FREQUENCIES)
         readings, stated = self.readings[rows], self.stated[rows]
         joint = JointFit(law, readings, stated)
-        if diagnose.rough_misfit(joint.loads, joint.found.fit) > diagnose.SUSPECT:
-            diagnose.refuse_swapped(joint.law, readings, stated, self.names)
+        if rough_misfit(joint.loads, joint.found.fit) > SUSPECT:
+            refuse_swapped(joint.law, readings, stated, self.names)
             if not readings.stepped and not self._offsets_unseen:
                 other = self._likelier(law)
                 joint = joint if other is law else JointFit(other, readings, stated)
@@ -205,7 +219,7 @@ class _Work:
                 f"the readings do not behave as those of {kind} detectors on a six-port; check the kind of "
                 f"detector, and that each standard is what its name says{offsets}"
             )
-        self._check_misfit(float(np.median(diagnose.relative_error(joint.loads))), joint)
+        self._check_misfit(float(np.median(relative_error(joint.loads))), joint)
         self.bent = law.kind == "power" and is_bent(law, readings)
         advance(0.4)
         noise = replace(joint.cautious_noise(), samples=stated_number(self.connections[0].capture, "samples"))
@@ -251,9 +265,9 @@ class _Work:
         """Turns each frequency the right way round, and lets its neighbours help it."""
         loads, error = budget.loads(), self._errors_in_gamma(budget, found.fit)
         on_a_line = one_circle(loads)
-        diagnose.refuse_undetermined(error, found.rival, on_a_line and len(self.known) < 5)
-        root = np.sqrt(diagnose.relative_error(loads))
-        mislabelled = diagnose.active_loads(loads, found.fit, error, self.names)
+        refuse_undetermined(error, found.rival, on_a_line and len(self.known) < 5)
+        root = np.sqrt(relative_error(loads))
+        mislabelled = active_loads(loads, found.fit, error, self.names)
         try:
             oriented = orient(self.grid, loads, found.fit, error, self.names, self.options.mirror)
         except MirrorError:
@@ -302,12 +316,10 @@ class _Work:
         )
         good = constants.flags == 0
         self.warnings += filter(
-            None, [diagnose.opposite_ends(self.grid[good], fit.junction[good], self.stated, self.names)]
+            None, [opposite_ends(self.grid[good], fit.junction[good], self.stated, self.names)]
         )
         if not (outcome.mislabelled or self.suspect):
-            self.warnings += weak_ranges(
-                constants, own, error, diagnose.relative_error(budget.loads()), misfit
-            )
+            self.warnings += weak_ranges(constants, own, error, relative_error(budget.loads()), misfit)
         loads = dict(zip(self.names, fit.gamma.T.copy(), strict=True))
         return Calibration(
             self.connections,
@@ -325,9 +337,9 @@ class _Work:
 
     def _allow_for_connectors(self, budget: Budget) -> None:
         """Adds what loose and remade connections do to a standard's Γ, and warns of the loose."""
-        rough = checks.rough_standards(budget.merged, budget.stated)
-        loose = sorted({*rough, *checks.unsteady_connections(budget.merged)})
-        self.warnings += [checks.loose_warning(self.names[n]) for n in loose]
+        rough = rough_standards(budget.merged, budget.stated)
+        loose = sorted({*rough, *unsteady_connections(budget.merged)})
+        self.warnings += [loose_warning(self.names[n]) for n in loose]
         rms = np.hypot([rough.get(n, 0.0) for n in range(len(self.names))], self.options.repeatability)
         budget.stated = Stated(budget.stated.gamma, np.hypot(budget.stated.deviation, rms / np.sqrt(2)))
 

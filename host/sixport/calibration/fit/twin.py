@@ -9,7 +9,6 @@ from sixport.calibration.fit.leastsq import Fit, Loads
 from sixport.calibration.junction import Junction
 from sixport.calibration.locate import FARTHEST, capped
 from sixport.core.arrays import Bools, Complexes
-from sixport.core.batch import spread
 from sixport.core.error_box import box_between, moebius
 
 _NEARLY_ON_CIRCLE = 0.2
@@ -32,21 +31,6 @@ def has_twin(loads: Loads) -> Bools:
     moved = np.abs(moebius(_inversion(loads), loads.gamma.conj()) - loads.gamma)
     result: Bools = np.all(~loads.known | (moved < _NEARLY_ON_CIRCLE), axis=1)
     return result
-
-
-def one_circle(loads: Loads) -> bool:
-    """Whether the four powers keep to one linear relation, as they do if the q-points share a circle."""
-    power = loads.power[spread(len(loads), 50)] * loads.present[spread(len(loads), 50), :, None]
-    power = power / (np.abs(power).mean(axis=1, keepdims=True) + 1e-100)
-    power /= np.linalg.norm(power, axis=2, keepdims=True) + 1e-100
-    strengths = np.linalg.svd(power, compute_uv=False)
-    return bool(np.median(strengths[:, 3] / (strengths[:, 2] + 1e-100)) < 0.05)
-
-
-def inverted_in_rim(junction: Junction) -> Junction:
-    """Each q-point moved to 1/q*, with gains such that every lossless load reads as before."""
-    a, b = junction.waves()
-    return Junction.from_waves(b.conj(), a.conj())
 
 
 def twin_of(loads: Loads, fit: Fit) -> Fit:

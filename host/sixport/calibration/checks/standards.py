@@ -1,75 +1,28 @@
-"""Mistakes that show in the fit: swapped or wrong standards, and a detector's wrong sign or slope."""
+"""Standards that are not what their names say."""
 
 import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from sixport.calibration.constants import WEAK, turning_rates
-from sixport.calibration.fit.joint import FIRST_EXCESS, Stated, weigh
+from sixport.calibration.fit.joint import FIRST_EXCESS, weigh
 from sixport.calibration.fit.leastsq import Fit, Loads
 from sixport.calibration.fit.search import from_many_starts
+from sixport.calibration.inputs import Stated
 from sixport.calibration.junction import Junction
+from sixport.calibration.unwind import turning_rates
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import spread
 from sixport.core.error_box import box_between, moebius
 from sixport.core.errors import SixportError
-from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
-from sixport.detectors.noise import merge, typical_pattern
-from sixport.detectors.nominal import nominal_law, squared
+from sixport.detectors.merge import merge
+from sixport.detectors.noise import first_noise
 from sixport.detectors.readings import Readings
-from sixport.detectors.steps import first_noise
 
-SUSPECT = 3.0
-"""A first fit whose residuals are this many times their loose first weights needs explaining."""
 _MOST_PAIRS = 45
-_UNDETERMINED = 0.4
 _MENDED = 16
 """An exchange that divides χ² by this has found the mistake."""
-
-
-def rough_misfit(loads: Loads, fit: Fit) -> float:
-    counted = loads.spare > 0
-    return float(np.sqrt(np.median(fit.cost[counted] / loads.spare[counted]))) if counted.any() else 0.0
-
-
-def misfit_per_contrast(law: DetectorLaw, readings: Readings, stated: Stated) -> float:
-    """The misfit at a few frequencies, over how much ln P differs between connections.
-
-    A law that makes all connections read alike fits any junction, so the misfit alone cannot rank laws.
-    """
-    rows = spread(len(readings), 5)
-    merged = merge(law, first_noise(readings), readings[rows])[1]
-    loads = weigh(merged, stated[rows], FIRST_EXCESS)
-    relative = np.abs(merged.power) / typical_pattern(merged)[:, None] + 1e-100
-    contrast = np.std(np.log(relative / relative.mean(axis=2, keepdims=True) + 0.03)[merged.present])
-    return rough_misfit(loads, from_many_starts(loads, []).fit) / (float(contrast) + 1e-9)
-
-
-def variants(
-    law: DetectorLaw, readings: Readings, detector: Detector, slope_v_per_db: float
-) -> list[DetectorLaw]:
-    """`law`, and the others of its kind that readings at one level leave open."""
-    laws = [law]
-    if law.kind == "log":
-        laws += [
-            nominal_law(readings, detector, slope_v_per_db * k, law.dark_v) for k in (-1, 2, -2, 0.5, -0.5)
-        ]
-    elif law._linear:
-        laws.append(squared(law, np.ones(4, bool)))
-        if np.isnan(law.dark_v).any():
-            laws += [nominal_law(readings, detector, slope_v_per_db, law.dark_v, polarity=p) for p in (1, -1)]
-    return laws
-
-
-def likelier_law(
-    law: DetectorLaw, readings: Readings, stated: Stated, detector: Detector, slope_v_per_db: float
-) -> DetectorLaw:
-    """With no steps to show a detector's sign and slope, the junction's spare equations choose them."""
-    rows, laws = spread(len(readings), 200), variants(law, readings, detector, slope_v_per_db)
-    scores = [misfit_per_contrast(candidate, readings[rows], stated[rows]) for candidate in laws]
-    return laws[int(np.argmin(scores))]
 
 
 def swapped_message(first: str, second: str) -> str:
@@ -158,25 +111,3 @@ def opposite_ends(
         f"{names[short]} and {names[open_]} may be swapped: the junction looks like a tapped line on which "
         f"{names[short]} gives a voltage maximum; if it is one, exchange their captures"
     )
-
-
-def refuse_undetermined(error: Floats, rival: Bools, line_lacks_standards: bool) -> None:
-    """`error` (F,) is the rms error in Γ of each fit, and `rival` says where another junction fits too."""
-    if line_lacks_standards and np.mean((error > WEAK) | rival) > 0.5:
-        raise SixportError(
-            "these connections do not determine the junction. Either the loads are all resistive, so add "
-            "lengths of cable; or its q-points share a circle, as a four-probe line's do, which takes five "
-            "or more known standards spread over the Smith chart, some of them lossy"
-        )
-    if np.percentile(error, 20) > _UNDETERMINED:
-        raise SixportError(
-            "these connections do not determine the junction: the loads are too alike, or a detector is dead "
-            "or of another kind; add loads that are spread over the Smith chart, known ones if you can"
-        )
-
-
-def relative_error(loads: Loads) -> Floats:
-    """(F,): the error of a typical reading that the weights allow for, as a fraction of the reading."""
-    precision = np.sqrt(((loads.power * loads.weight) ** 2).mean(axis=2)).sum(axis=1)
-    result: Floats = np.maximum(loads.present.sum(axis=1), 1) / (precision + 1e-100)
-    return result

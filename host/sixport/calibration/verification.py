@@ -1,0 +1,66 @@
+"""Whether a calibration still holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sixport.calibration.calibration import Calibration
+from sixport.calibration.inputs import Connection
+from sixport.core.arrays import Floats
+from sixport.core.errors import SixportError
+from sixport.core.flags import Flag
+from sixport.core.reflection import Reflection
+from sixport.core.uncertainty import CIRCLE_95, radius_95
+from sixport.core.units import format_frequency
+
+_MARGIN = 1.5
+"""`verify` allows this many times u95, which normal errors stay within at 997 points in 1,000 or more."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """Whether a calibration gives a known load its known value."""
+
+    holds: bool
+    message: str
+    result: Reflection
+    error: Floats
+    """(F,): the distance from the known Γ."""
+    limit: Floats
+    """(F,): the distance that the uncertainties of the result and of the load allow."""
+
+
+def verify(calibration: Calibration, connection: Connection) -> Verification:
+    """Judges a calibration by a fresh capture of one known load.
+
+    It holds if nine points in ten are within their limit and the detectors still agree with each other.
+    """
+    if connection.gamma is None:
+        raise SixportError(
+            f"{connection.name} has no known value, so it cannot verify a calibration; use a standard"
+        )
+    judged, factor = calibration._judged(connection.capture)
+    result = calibration._reflection(connection.capture, judged, factor)
+    deviation = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
+    limit = _MARGIN * radius_95(judged.covariance + deviation[..., None, None] ** 2 * np.eye(2))
+    error = np.abs(result.gamma - connection.gamma)
+    counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0
+    if counted.mean() < 0.5:
+        raise SixportError(
+            f"{connection.name} is flagged at {np.sum(~counted)} of {counted.size} points, so it can "
+            "verify nothing; run `sixport info`, and look at the calibration's warnings"
+        )
+    off, misfit = counted & (error > limit), counted & (judged.stale | (judged.flags & Flag.MISFIT != 0))
+    holds = bool(off.sum() <= 0.1 * counted.sum() and misfit.sum() <= 0.1 * counted.sum())
+    worst = int(np.argmax(np.where(counted, error / limit, -1)))
+    message = (
+        f"{connection.name} is within its limit at {np.sum(counted & ~off)} of {counted.sum()} points, and "
+        f"at worst {error[worst]:.2g} off at {format_frequency(result.frequency_hz[worst])}, "
+        f"where {limit[worst]:.2g} is allowed"
+    )
+    if misfit.sum() > 0.1 * counted.sum():
+        message += f"; the detectors disagree with each other at {misfit.sum()} points"
+    if holds:
+        return Verification(True, f"The calibration holds: {message}.", result, error, limit)
+    remedy = "Check the load and its connection, or calibrate again."
+    return Verification(False, f"The calibration does not hold: {message}. {remedy}", result, error, limit)
