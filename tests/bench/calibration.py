@@ -82,8 +82,8 @@ def scipy_seconds(rig, connections):
     """
     power, sigma = np.stack([oracle.true_powers(rig, c.capture) for c in connections], axis=2)
     truth = np.stack(list(rig.truth.values()), axis=1)
-    slack = np.where(np.arange(len(connections)) < 3, 0, np.inf) * np.ones(truth.shape)
-    loads = Loads(power[:, :, -1], 1 / sigma[:, :, -1], np.where(slack == 0, truth, 0), slack)
+    prior_sigma = np.where(np.arange(len(connections)) < 3, 0, np.inf) * np.ones(truth.shape)
+    loads = Loads(power[:, :, -1], 1 / sigma[:, :, -1], np.where(prior_sigma == 0, truth, 0), prior_sigma)
 
     def fit(row, start):
         given = (truth[row, :3], power[row], sigma[row])
@@ -96,7 +96,7 @@ def scipy_seconds(rig, connections):
             (a,), (b,) = junction.waves()
             unknown = likelier_root(junction, loads.power[[row]])[0, 3:]
             fits.append(fit(row, oracle.pack(b / a, np.abs(a) ** 2, unknown)))
-        return min(fits, key=lambda result: result.cost)
+        return min(fits, key=lambda result: result.chi2)
 
     cold_s, warm_s = [], []
     for row in range(100, POINTS, 400):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sixport.calibration import MirrorError, MirrorHint, fit_calibration
-from sixport.calibration.fit.clockwise import _clockwise
+from sixport.calibration.fit.clockwise import clockwise_odds
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from tests.calibration.cases import (
@@ -149,7 +149,7 @@ def test_paths_that_curve_no_more_than_their_noise_do_not_settle_it():
 def test_a_load_that_stands_still_gives_no_odds_however_many_points_it_has():
     noise = np.random.default_rng(0).normal(0, 1e-3 / np.sqrt(2), (10, 10_000, 2)) @ [1, 1j]
     f = np.linspace(1e9, 2e9, 10_000)
-    assert [_clockwise(f, 0.5j + path, 2e-3) for path in noise] == [0] * 10
+    assert [clockwise_odds(f, 0.5j + path, 2e-3) for path in noise] == [0] * 10
 
 
 def test_a_sweep_too_coarse_to_show_the_turning_asks():

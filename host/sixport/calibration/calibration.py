@@ -235,7 +235,7 @@ class Calibration:
             power = constants.junction.power(np.broadcast_to(PROBES, (len(constants), PROBES.size)))
             power *= (constants.strength / power.sum(axis=2).mean(axis=1))[:, None, None]
             constants = constants[np.repeat(np.arange(len(constants)), PROBES.size)]
-            volts = self.law._invert(power.reshape(-1, 4), constants.frequency_hz)[:, None, None]
+            volts = self.law.invert(power.reshape(-1, 4), constants.frequency_hz)[:, None, None]
             unstated = np.full(volts.shape, np.nan)
             points = solve_points(
                 self.law,
@@ -243,7 +243,7 @@ class Calibration:
                 constants,
                 Readings(constants.frequency_hz, volts, unstated, unstated[..., 0]),
             )
-            covariance = (points.white + points.fixed + points.calibration)[:, :2, :2]
+            covariance = (points.white + points.systematic + points.calibration)[:, :2, :2]
             radius = radius_95(covariance + self._options.repeatability**2 / 2 * np.eye(2))
             parts.append(np.sqrt((radius.reshape(-1, PROBES.size) ** 2).mean(axis=1)))
         return np.concatenate(parts)

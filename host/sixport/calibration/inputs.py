@@ -89,14 +89,14 @@ class Stated(Rows):
     """What is known of each connection's Γ, (F, N)."""
 
     gamma: Complexes
-    deviation: Floats
+    sigma: Floats
     """Of each part; infinite for an unknown load."""
 
     @property
-    def slack(self) -> Floats:
+    def prior_sigma(self) -> Floats:
         """Three standards are met exactly whatever their errors, so only more are let move."""
-        known = np.isfinite(self.deviation)
-        return np.where(known & (known.sum(axis=1, keepdims=True) <= 3), 0, self.deviation)
+        known = np.isfinite(self.sigma)
+        return np.where(known & (known.sum(axis=1, keepdims=True) <= 3), 0, self.sigma)
 
 
 def common_grid(connections: Sequence[Connection]) -> Floats:
@@ -127,5 +127,5 @@ def gather(connections: Sequence[Connection], dark_v: Floats, grid: Floats) -> t
             rows = match_frequencies(connection.capture.frequency_hz, grid)[0]
             stated.gamma[:, n] = np.asarray(connection.gamma)[rows]
             uncertainty = connection.uncertainty
-            stated.deviation[:, n] = 0 if uncertainty is None else np.asarray(uncertainty)[rows] / CIRCLE_95
+            stated.sigma[:, n] = 0 if uncertainty is None else np.asarray(uncertainty)[rows] / CIRCLE_95
     return side_by_side([readings_of(connection.capture, dark_v) for connection in connections], grid), stated

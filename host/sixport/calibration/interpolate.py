@@ -119,10 +119,10 @@ class Interpolator:
         vector = np.einsum("bj,bjk->bk", _lagrange(self._grid[nodes], between), self._vector[nodes])
         result.junction[rows] = Junction.from_vector(turned(vector, angle), result.junction.inverted[rows])
         along = (between - self._grid[gap]) / (self._grid[gap + 1] - self._grid[gap])
-        doubt = turned(self._doubt[gap], angle) * np.sqrt(4 * along * (1 - along))[:, None, None]
+        bound = turned(self._doubt[gap], angle) * np.sqrt(4 * along * (1 - along))[:, None, None]
         further = angle - self._angle(self._grid[nearest[rows]])
-        aside = _ASIDE**2 * (doubt**2).sum(axis=2).mean(axis=1)[:, None, None] * np.eye(CONSTANTS)
-        result.covariance[rows] = turned_covariance(result.covariance[rows], further) + gram(doubt) + aside
+        aside = _ASIDE**2 * (bound**2).sum(axis=2).mean(axis=1)[:, None, None] * np.eye(CONSTANTS)
+        result.covariance[rows] = turned_covariance(result.covariance[rows], further) + gram(bound) + aside
         result.own[rows] = turned_covariance(result.own[rows], further)
         result.modes[rows] = turned(result.modes[rows], further)
         result.flags[rows] = self._constants.flags[gap] | self._constants.flags[gap + 1]

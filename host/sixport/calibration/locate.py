@@ -103,7 +103,12 @@ class Local:
 
 
 def linearise(
-    a: Complexes, b: Complexes, power: Floats, weight: Floats, gamma: Complexes, stiffness: Floats | float = 0
+    a: Complexes,
+    b: Complexes,
+    power: Floats,
+    weight: Floats,
+    gamma: Complexes,
+    prior_precision: Floats | float = 0,
 ) -> Local:
     """`stiffness` is the inverse variance of what is known of Γ beforehand."""
     wave = a + b * gamma[..., None]
@@ -128,7 +133,9 @@ def linearise(
     # curvature holds Γ. It is counted nowhere else: there it would pass for knowledge of an unknown load.
     xx, yy, xy = dot(by_x, by_x), dot(by_y, by_y), dot(by_x, by_y)
     weakest = (xx + yy) / 2 - np.sqrt((xx - yy) ** 2 / 4 + xy**2)
-    floor = stiffness + np.maximum(0.7 * np.sqrt(dot(bend, bend)) - weakest, 0) + 1e-14 * (xx + yy) + 1e-6
+    floor = (
+        prior_precision + np.maximum(0.7 * np.sqrt(dot(bend, bend)) - weakest, 0) + 1e-14 * (xx + yy) + 1e-6
+    )
     l11 = np.sqrt(xx + floor)
     u1 = by_x / l11[..., None]
     l21 = xy / l11

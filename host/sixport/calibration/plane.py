@@ -64,7 +64,7 @@ def _moved(
     slopes = _slopes(new_vector, np.concatenate([old.junction.vector(), both.view(np.float64)], axis=1))
     by_old, by_seen, by_ideal = np.split(slopes, [CONSTANTS, CONSTANTS + 2 * len(points)], axis=2)
     modes, flags = np.zeros_like(old.modes), old.flags.copy()
-    white, fixed = np.zeros_like(old.covariance), np.zeros_like(old.covariance)
+    white, systematic = np.zeros_like(old.covariance), np.zeros_like(old.covariance)
     for k, (point, factor) in enumerate(points):
         by_this, judged = by_seen[:, :, 2 * k : 2 * k + 2] * ~missing[:, None, None], judge(point, factor)
         by_old, modes = by_old + by_this @ point.by_constants, modes + by_this @ point.by_modes
@@ -72,14 +72,12 @@ def _moved(
             white
             + by_this @ (point.white[:, :2, :2] * (factor * judged.widening)[:, None, None]) @ by_this.mT
         )
-        fixed = fixed + by_this @ point.fixed[:, :2, :2] @ by_this.mT
+        systematic = systematic + by_this @ point.systematic[:, :2, :2] @ by_this.mT
         flags |= np.where(
             judged.flags & ~Flag.LAW_RANGE & ~old.flags, Flag.WEAK_CAL, judged.flags & Flag.LAW_RANGE
         )
-    kit = gram(
-        by_ideal * np.repeat(np.hypot(stated.deviation, repeatability / np.sqrt(2)), 2, axis=1)[:, None]
-    )
-    covariance, metric = by_old @ old.covariance @ by_old.mT + white + fixed, chart_metric(junction)
+    kit = gram(by_ideal * np.repeat(np.hypot(stated.sigma, repeatability / np.sqrt(2)), 2, axis=1)[:, None])
+    covariance, metric = by_old @ old.covariance @ by_old.mT + white + systematic, chart_metric(junction)
     flags |= np.where(rms_error(metric, covariance) > WEAK, Flag.WEAK_CAL, 0)
     covariance[missing] += np.eye(CONSTANTS)
     jitter = np.hypot(rms_error(metric, white), old.jitter)

@@ -13,7 +13,7 @@ from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.batch import Rows, abs2, chunks, dot, gram, running_mean
 from sixport.core.capture import Capture
 from sixport.core.flags import Flag
-from sixport.core.uncertainty import DECISIVE, radius_95, worst_cost
+from sixport.core.uncertainty import DECISIVE, chi2_limit, radius_95
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.merge import excess_shapes, law_errors, merge
 from sixport.detectors.noise import Noise
@@ -39,7 +39,7 @@ class Points(Rows):
     """(F, 4), weighted."""
     white: Floats
     """(F, 3, 3): covariance from this capture's noise."""
-    fixed: Floats
+    systematic: Floats
     """(F, 3, 3): from its other errors."""
     calibration: Floats
     """(F, 3, 3): from the calibration, the law's modes included."""
@@ -52,8 +52,8 @@ class Points(Rows):
     other: Complexes
     """The second root; NaN if it is not worth a look."""
     other_cost: Floats
-    scatter: Floats
-    spare: Floats
+    level_chi2: Floats
+    dof: Floats
     relative_noise: Floats
     flags: Ints
 
@@ -79,13 +79,13 @@ def _roots(junction: Junction, power: Floats, weight: Floats) -> tuple[Complexes
     if rows.size:
         junction, power, weight = junction[rows], power[rows], weight[rows]
         pair = np.stack([gamma[rows], polish(junction, power, weight, rough[1, rows])])
-        cost = (linearise(*junction.waves(), power, weight, pair).residual ** 2).sum(axis=2)
-        order = np.argsort(cost + _activity(pair), axis=0, kind="stable")
-        (gamma[rows], other[rows]), cost = (
+        chi2 = (linearise(*junction.waves(), power, weight, pair).residual ** 2).sum(axis=2)
+        order = np.argsort(chi2 + _activity(pair), axis=0, kind="stable")
+        (gamma[rows], other[rows]), chi2 = (
             np.take_along_axis(pair, order, 0),
-            np.take_along_axis(cost, order, 0),
+            np.take_along_axis(chi2, order, 0),
         )
-        other_cost[rows] = cost[1] - cost[0]
+        other_cost[rows] = chi2[1] - chi2[0]
     return gamma, other, other_cost
 
 
@@ -100,21 +100,21 @@ def solve_points(law: DetectorLaw, noise: Noise, constants: Constants, readings:
     shared = dot(excess_shapes(merged.power, constants.typical), constants.excess[:, None, None])
     present, junction = merged.present[:, 0], constants.junction
     power, white = np.where(present[:, None], merged.power[:, 0], 1), merged.white[:, 0]
-    fixed = (merged.fixed + shared + rest)[:, 0]
-    weight = 1 / np.sqrt(np.where(present[:, None], white + fixed, 1) + 1e-100)
+    systematic = (merged.systematic + shared + rest)[:, 0]
+    weight = 1 / np.sqrt(np.where(present[:, None], white + systematic, 1) + 1e-100)
     gamma, other, other_cost = _roots(junction, power, weight)
     local = linearise(*junction.waves(), power, weight, gamma)
     taken = np.stack([local.along_source, local.u1, local.u2], axis=1)
     left = np.eye(4) - taken.mT @ taken
-    spare = left[np.arange(len(left)), np.einsum("fii->fi", left).argmax(axis=1)]
-    spare /= np.sqrt(dot(spare, spare))[:, None]
+    dof = left[np.arange(len(left)), np.einsum("fii->fi", left).argmax(axis=1)]
+    dof /= np.sqrt(dot(dof, dof))[:, None]
     by_reading = local.gain()
-    gain = np.concatenate([by_reading, spare[:, None]], axis=1) * weight[:, None]
+    gain = np.concatenate([by_reading, dof[:, None]], axis=1) * weight[:, None]
     by_constants = through_constants(junction, gamma[:, None], (gain * local.source[:, None, None])[:, None])[
         :, 0
     ]
     by_modes = gain @ modes[:, 0]
-    from_white, from_fixed = (gain * white[:, None]) @ gain.mT, (gain * fixed[:, None]) @ gain.mT
+    from_white, from_fixed = (gain * white[:, None]) @ gain.mT, (gain * systematic[:, None]) @ gain.mT
     # Where two roots merge the slope is gone, and only the curvature bounds the error.
     unsloped = local.covariance() - gram(by_reading)
     rows = np.flatnonzero(np.einsum("fii->f", unsloped) > 1e-3 * np.einsum("fii->f", from_white[:, :2, :2]))
@@ -132,8 +132,8 @@ def solve_points(law: DetectorLaw, noise: Noise, constants: Constants, readings:
         by_modes[:, :2],
         other,
         other_cost,
-        merged.scatter[:, 0],
-        merged.spare[:, 0],
+        merged.level_chi2[:, 0],
+        merged.dof[:, 0],
         np.sqrt(white.sum(axis=1) / (dot(power, power) + 1e-100)),
         constants.flags | np.where(present, 0, Flag.NO_VALUE),
     )
@@ -164,7 +164,7 @@ def noise_factor(points: Points) -> float:
     residual, white = points.residual[good], points.white[good, 2, 2] + 1e-100
     if len(residual) < 8:
         return 1.0
-    total = white + points.fixed[good, 2, 2] + points.calibration[good, 2, 2]
+    total = white + points.systematic[good, 2, 2] + points.calibration[good, 2, 2]
     change = dot(*[np.diff(residual, axis=0)] * 2)
     chance = np.exp(2.5 * np.sqrt(3 / len(change)))
     of_white, of_total = (_robust_mean(change / (v[1:] + v[:-1])) for v in (white, total))
@@ -187,15 +187,15 @@ class Judged:
 
 def judge(points: Points, factor: float) -> Judged:
     """Flags and covariances, with the capture's white variance multiplied by `factor`."""
-    total = factor * points.white + points.fixed + points.calibration
+    total = factor * points.white + points.systematic + points.calibration
     expected = total[:, 2, 2] + 1e-100
     chi2, covariance = dot(points.residual, points.residual) / expected, total[:, :2, :2]
-    unsteady = points.scatter > 2 * max(factor, 1) * worst_cost(points.spare, 1e-5)
+    unsteady = points.level_chi2 > 2 * max(factor, 1) * chi2_limit(points.dof, 1e-5)
     nearby = running_mean(np.minimum(chi2, MISFIT), 15)
     stale = (nearby > _STALE) & (len(chi2) >= 8)
     widening = np.maximum(np.where(stale, nearby, 1), np.where(chi2 > MISFIT, chi2, 1))
     widening = np.maximum(
-        widening, np.where(unsteady, points.scatter / np.maximum(points.spare * factor, 1), 1)
+        widening, np.where(unsteady, points.level_chi2 / np.maximum(points.dof * factor, 1), 1)
     )
     apart = np.abs(np.nan_to_num(points.other - points.gamma))
     lead = points.other_cost / np.maximum(expected, 1) + np.nan_to_num(

@@ -41,8 +41,8 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
         )
     judged, factor = calibration._judged(connection.capture)
     result = calibration._reflection(connection.capture, judged, factor)
-    deviation = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
-    limit = _MARGIN * radius_95(judged.covariance + deviation[..., None, None] ** 2 * np.eye(2))
+    sigma = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
+    limit = _MARGIN * radius_95(judged.covariance + sigma[..., None, None] ** 2 * np.eye(2))
     error = np.abs(result.gamma - connection.gamma)
     counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0
     if counted.mean() < 0.5:

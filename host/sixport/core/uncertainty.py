@@ -61,8 +61,8 @@ def carried(covariance: Floats | None, slope: Complexes) -> Floats | None:
     return np.where(np.isfinite(moved).all((-1, -2), keepdims=True), moved, np.diag([np.inf, np.inf]))
 
 
-def worst_cost(spare: Floats, chance: float = 1e-4) -> Floats:
+def chi2_limit(dof: Floats, chance: float = 1e-4) -> Floats:
     """The χ² that noise alone exceeds with probability `chance`."""
-    values, index = np.unique(np.maximum(spare, 1), return_inverse=True)
-    limit: Floats = chdtri(values, chance)[index].reshape(np.shape(spare))
+    values, index = np.unique(np.maximum(dof, 1), return_inverse=True)
+    limit: Floats = chdtri(values, chance)[index].reshape(np.shape(dof))
     return limit

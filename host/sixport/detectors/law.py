@@ -75,18 +75,18 @@ class DetectorLaw:
     """(4, K − EXTRAS − 2): the variance of ln P that `modes` leave out, at each knot."""
 
     @property
-    def _linear(self) -> bool:
+    def linear(self) -> bool:
         return self.kind in ("diode", "power")
 
     @property
     def _intervals(self) -> int:
         return int(self.coefficients.shape[1]) - EXTRAS - 3
 
-    def _nominal(self, volts: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    def nominal(self, volts: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """x, |dx/dv|, t and dt/dx."""
         per_volt = np.nan_to_num(self.per_volt, nan=1.0)
         x = (volts - self.origin_v) * per_volt
-        if self._linear:
+        if self.linear:
             lifted = np.maximum(x, 0) + self.knee
             return x, np.broadcast_to(np.abs(per_volt), x.shape), np.log(lifted), (x > 0) / lifted
         if self.kind == "table":
@@ -119,9 +119,9 @@ class DetectorLaw:
         windows = np.lib.stride_tricks.sliding_window_view(self.coefficients[:, :-EXTRAS], 4, axis=1)
         return _B_SPLINE @ windows.reshape(-1, 4).T
 
-    def _convert(self, volts: Floats, frequency_hz: Floats) -> Converted:
+    def convert(self, volts: Floats, frequency_hz: Floats) -> Converted:
         read = np.isfinite(volts)
-        x, x_slope, t, t_slope = self._nominal(np.where(read, volts, self.origin_v))
+        x, x_slope, t, t_slope = self.nominal(np.where(read, volts, self.origin_v))
         interval, u = self._place(t)
         c0, c1, c2, c3 = self._pieces[:, interval + self._intervals * _DETECTOR]
         tilt = self._tilts(frequency_hz, t.ndim) @ self.coefficients[:, -EXTRAS:-1].T
@@ -131,7 +131,7 @@ class DetectorLaw:
         slope = x_slope * stretch * np.abs(1 + x * t_slope * bend)
         return Converted(x * stretch * read, slope, t, stretch, read)
 
-    def _design(self, t: Floats, frequency_hz: Floats, by_s: Floats, by_offset: Floats) -> sparse.csr_array:
+    def design(self, t: Floats, frequency_hz: Floats, by_s: Floats, by_offset: Floats) -> sparse.csr_array:
         """Rows of Σ over levels of (`by_s` ds − `by_offset` dδ), against all 4 K coefficients.
 
         The arrays are (F, ..., L, 4), and there is a row for each (F, ..., 4).
@@ -158,7 +158,7 @@ class DetectorLaw:
         result: Floats = np.maximum(np.maximum(self.fitted[:, 0] - t, t - self.fitted[:, 1]), 0)
         return result
 
-    def _rest_variance(self, converted: Converted) -> Floats:
+    def rest_variance(self, converted: Converted) -> Floats:
         """The variance of each power that `modes` leave out."""
         interval, u = self._place(converted.t)
         left, right = self.rest[_DETECTOR, interval], self.rest[_DETECTOR, interval + 1]
@@ -170,17 +170,17 @@ class DetectorLaw:
             order = np.argsort(log_x)
             found: Floats = np.interp(t, log_x[order], v[order])
             return found
-        x = np.exp(t) - self.knee[detector] if self._linear else t
+        x = np.exp(t) - self.knee[detector] if self.linear else t
         result: Floats = self.origin_v[detector] + x / self.per_volt[detector]
         return result
 
-    def _invert(self, power: Floats, frequency_hz: Floats) -> Floats:
+    def invert(self, power: Floats, frequency_hz: Floats) -> Floats:
         """The volts that read as `power` (F, 4)."""
         grid = np.linspace(self.domain[:, 0], self.domain[:, 1], 200)
         volts = np.stack([self._volts(d, grid[:, d]) for d in range(DETECTORS)], axis=1)
-        curve = np.maximum.accumulate(self._convert(volts, np.full(len(grid), self.band_hz.mean())).power)
+        curve = np.maximum.accumulate(self.convert(volts, np.full(len(grid), self.band_hz.mean())).power)
         guess = np.stack([np.interp(power[:, d], curve[:, d], volts[:, d]) for d in range(DETECTORS)], axis=1)
-        at = self._convert(guess, frequency_hz)
+        at = self.convert(guess, frequency_hz)
         step = np.clip(power - at.power, -np.abs(at.power), np.abs(at.power)) / at.slope
         result: Floats = guess + step * np.sign(self.per_volt)
         return result
@@ -190,7 +190,7 @@ class DetectorLaw:
         return np.where(used & np.isfinite(volts[..., used]).all(axis=2, keepdims=True), volts, np.nan)
 
     def _of(self, capture: Capture) -> Converted:
-        return self._convert(self._volts_of(capture), capture.frequency_hz)
+        return self.convert(self._volts_of(capture), capture.frequency_hz)
 
     def power(self, capture: Capture) -> Floats:
         """(F, L, 4): linear power. Noise can take a diode's below zero. NaN where there is no reading."""
@@ -207,7 +207,7 @@ class DetectorLaw:
         volts = self._volts_of(capture)
         read = np.isfinite(volts)
         result: Bools = read & (
-            self._beyond(self._nominal(np.where(read, volts, self.origin_v))[2]) > RANGE_MARGIN
+            self._beyond(self.nominal(np.where(read, volts, self.origin_v))[2]) > RANGE_MARGIN
         )
         return result
 
@@ -217,14 +217,14 @@ class DetectorLaw:
             raise SixportError(f"detector {detector + 1} is not in use, so it has no curve")
         low, high = np.clip(self.fitted[detector], *self.domain[detector])
         high = high - PADDING if np.isinf(self.fitted[detector, 1]) else high
-        low = max(low, np.log(2 * self.knee[detector])) if self._linear else low
+        low = max(low, np.log(2 * self.knee[detector])) if self.linear else low
         volts = np.full((200, 1, DETECTORS), np.nan)
         volts[:, 0, detector] = self._volts(detector, np.linspace(low, high, len(volts)))
         middle = np.full(len(volts), self.band_hz.mean())
-        at = self._convert(volts, middle)
-        errors = self._design(at.t, middle, at.power, at.stretch)[detector::DETECTORS] @ self.modes
-        deviation = np.sqrt((errors**2).sum(axis=1) + self._rest_variance(at)[:, 0, detector])
+        at = self.convert(volts, middle)
+        errors = self.design(at.t, middle, at.power, at.stretch)[detector::DETECTORS] @ self.modes
+        sigma = np.sqrt((errors**2).sum(axis=1) + self.rest_variance(at)[:, 0, detector])
         power = at.power[:, 0, detector]
         shown = power > 0
-        power_db, error_db = np.log(power[shown]), deviation[shown] / power[shown]
+        power_db, error_db = np.log(power[shown]), sigma[shown] / power[shown]
         return volts[shown, 0, detector], power_db / NEPERS_PER_DB, error_db / NEPERS_PER_DB

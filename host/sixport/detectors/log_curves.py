@@ -80,7 +80,7 @@ class LogCurves:
     """The strongest reading."""
     mean: Floats
     covariance: Floats
-    scale_doubt: float = 0.0
+    scale_error: float = 0.0
     """A further error in every dB, as a fraction."""
     kind = "log"
 
@@ -110,7 +110,7 @@ class LogCurves:
 
     def corrected(self, detector: int, whole: Capture, part: Capture, error_db: float) -> Self:
         """The curves, given that `detector` falls from `whole` to `part` by `error_db` more than read."""
-        return replace(self._told(self._drop(detector, whole, part), error_db, _KNOWN_DB), scale_doubt=0.0)
+        return replace(self._told(self._drop(detector, whole, part), error_db, _KNOWN_DB), scale_error=0.0)
 
     def _told(self, terms: Floats, error: float, sigma: float) -> Self:
         moved = self.covariance @ terms
@@ -126,7 +126,7 @@ class LogCurves:
         change = (_terms(x, detector) - _terms(x - losses[:, None], detector)).mean(axis=1)
         sigma = np.sqrt(np.maximum(((change @ self.covariance) * change).sum(axis=1), 0))
         fitted_db: Floats = np.interp(loss_db, losses, _BOUND_SIGMAS * sigma)
-        return fitted_db + self.scale_doubt * np.abs(loss_db)
+        return fitted_db + self.scale_error * np.abs(loss_db)
 
 
 def fit_log_curves(captures: Sequence[Capture], channels: Sequence[int]) -> LogCurves:
@@ -154,8 +154,8 @@ def fit_log_curves(captures: Sequence[Capture], channels: Sequence[int]) -> LogC
     off, sigma = v_per_db / AD8318_V_PER_DB - 1 - mean[0], np.sqrt(covariance[0, 0])
     if abs(off) > 3 * sigma:
         return curves  # some other kind of log detector
-    doubt = max(abs(off) - sigma, 0) if rise.any() else _UNCHECKED_SLOPE
-    return replace(curves._told(np.eye(_TERMS)[0], off, _BATCH_SLOPE), scale_doubt=doubt)
+    bound = max(abs(off) - sigma, 0) if rise.any() else _UNCHECKED_SLOPE
+    return replace(curves._told(np.eye(_TERMS)[0], off, _BATCH_SLOPE), scale_error=bound)
 
 
 def _rough_slope(captures: Sequence[Capture], incident: int) -> float:

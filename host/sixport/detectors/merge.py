@@ -6,7 +6,7 @@ import numpy as np
 
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import Rows, dot
-from sixport.core.uncertainty import worst_cost
+from sixport.core.uncertainty import chi2_limit
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.noise import Noise, variances
 from sixport.detectors.readings import Readings
@@ -19,7 +19,7 @@ class Merged(Rows):
     power: Floats
     white: Floats
     """Variance that is new at every reading."""
-    fixed: Floats
+    systematic: Floats
     """Variance that may repeat from one reading to the next."""
     per_volt2: Floats
     """The variance that 1 V² at every level would cause."""
@@ -27,9 +27,9 @@ class Merged(Rows):
     """(F, N, L): the relative level."""
     share: Floats
     """(F, N, L, 4): what each level's power adds."""
-    scatter: Floats
+    level_chi2: Floats
     """(F, N): χ² of the levels about the merged powers."""
-    spare: Floats
+    dof: Floats
     """(F, N): its degrees of freedom."""
     present: Bools
     """(F, N)."""
@@ -37,14 +37,14 @@ class Merged(Rows):
     @property
     def unsteady(self) -> Bools:
         """(F, N): the levels disagree by far more than noise."""
-        return self.scatter > 2 * worst_cost(self.spare, 1e-5)
+        return self.level_chi2 > 2 * chi2_limit(self.dof, 1e-5)
 
 
 def merge(law: DetectorLaw, noise: Noise, readings: Readings) -> tuple[Converted, Merged]:
     """Fits P[level, detector] = S[level] p[detector] to each reading, by alternating least squares."""
-    converted = law._convert(readings.volts, readings.frequency_hz)
-    white, fixed = variances(law, noise, converted, readings.sigma_v)
-    weight, power = converted.read / (white + fixed), converted.power
+    converted = law.convert(readings.volts, readings.frequency_hz)
+    white, systematic = variances(law, noise, converted, readings.sigma_v)
+    weight, power = converted.read / (white + systematic), converted.power
     source = np.abs(power).sum(axis=3)
     source /= source.max(axis=2, keepdims=True) + 1e-300
 
@@ -65,7 +65,7 @@ def merge(law: DetectorLaw, noise: Noise, readings: Readings) -> tuple[Converted
     return converted, Merged(
         merged,
         over_levels(share2, white),
-        over_levels(share2, fixed),
+        over_levels(share2, systematic),
         over_levels(share2, converted.slope**2),
         source,
         share,
@@ -75,7 +75,7 @@ def merge(law: DetectorLaw, noise: Noise, readings: Readings) -> tuple[Converted
     )
 
 
-def typical_pattern(merged: Merged) -> Floats:
+def power_shares(merged: Merged) -> Floats:
     """(F, 4): each detector's usual share of the power."""
     size = np.abs(merged.power)
     total = (size / (size.sum(axis=2, keepdims=True) + 1e-300)).sum(axis=1) + 1e-9
@@ -97,7 +97,7 @@ def law_errors(
     law: DetectorLaw, at: Converted, merged: Merged, frequency_hz: Floats
 ) -> tuple[Floats, Floats]:
     """The change in each merged power with each mode (F, N, 4, M), and the variance that is left over."""
-    design = law._design(at.t, frequency_hz, merged.share * at.power, merged.share * at.stretch)
+    design = law.design(at.t, frequency_hz, merged.share * at.power, merged.share * at.stretch)
     modes = (design @ law.modes).reshape(*merged.power.shape, law.modes.shape[1])
-    rest = law._rest_variance(at)
+    rest = law.rest_variance(at)
     return modes, (merged.share**2 * rest).sum(axis=2)

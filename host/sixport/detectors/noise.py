@@ -66,12 +66,12 @@ def variance_components(
     freedom have gone to the detector law.
     """
     visible = np.einsum("grr->gr", projector)
-    spare, learnt = visible.sum(), shapes @ now
-    if spare < 0.5:
+    dof, learnt = visible.sum(), shapes @ now
+    if dof < 0.5:
         return np.zeros(tying.shape[1])
-    observed = residual**2 * spare / max(spare - used, 0.2 * spare)
+    observed = residual**2 * dof / max(dof - used, 0.2 * dof)
     explained = (visible * np.maximum(1 - learnt, 0)).sum()
-    if observed.sum() < explained * (1 + 2 * np.sqrt(2 / spare)):
+    if observed.sum() < explained * (1 + 2 * np.sqrt(2 / dof)):
         return np.zeros(tying.shape[1])
     shapes = shapes @ tying
     coupled = projector**2 @ shapes

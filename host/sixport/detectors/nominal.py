@@ -9,7 +9,7 @@ from sixport.core.capture import DETECTORS
 from sixport.detectors.kinds import Detector, DetectorTable
 from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, PADDING, DetectorLaw
 from sixport.detectors.readings import Readings, ends_of_steps
-from sixport.detectors.table import _dense_table
+from sixport.detectors.table import dense_curves
 
 _KNOT_SPACING = 1.1 * NEPERS_PER_DB
 
@@ -76,7 +76,7 @@ def nominal_law(
             origin_v[d] = polarity * (signed.min() - 0.05 * np.ptp(signed))
         per_volt[d] = 1 / (np.mean(volts - origin_v[d]) or 1)
         knee[d] = 1e-3 * max(np.max((volts - origin_v[d]) * per_volt[d]), 1)
-    table = _dense_table(detector) if isinstance(detector, DetectorTable) else np.zeros((DETECTORS, 2, 0))
+    table = dense_curves(detector) if isinstance(detector, DetectorTable) else np.zeros((DETECTORS, 2, 0))
     if kind == "table":
         per_volt = np.abs(per_volt) * np.sign(table[:, 1, -1] - table[:, 1, 0])
         table[:, 1] -= np.array([np.interp(origin_v[d], *table[d]) for d in range(DETECTORS)])[:, None]
@@ -86,7 +86,7 @@ def nominal_law(
         kind, origin_v, per_volt, dark_v, knee, table, band_hz, unit, unit, none, none, none, none
     )
     law = _spanning(law, readings)
-    return squared(law, _amplitude_detectors(law, readings)) if law._linear and readings.stepped else law
+    return squared(law, _amplitude_detectors(law, readings)) if law.linear and readings.stepped else law
 
 
 def _amplitude_detectors(law: DetectorLaw, readings: Readings) -> Bools:
@@ -115,7 +115,7 @@ def _spanning(law: DetectorLaw, readings: Readings) -> DetectorLaw:
     fitted, blind, live = law.fitted.copy(), np.zeros(DETECTORS), responsive(law, readings)
     ends = np.stack([np.fmin.reduce(readings.volts, axis=2), np.fmax.reduce(readings.volts, axis=2)])
     read = np.isfinite(ends)
-    t = law._nominal(np.where(read, ends, law.origin_v))[2]
+    t = law.nominal(np.where(read, ends, law.origin_v))[2]
     for d in range(DETECTORS):
         seen = t[..., d][read[..., d] & live[..., d]]
         if seen.size:
@@ -124,7 +124,7 @@ def _spanning(law: DetectorLaw, readings: Readings) -> DetectorLaw:
             deaf = deaf[deaf < min(fitted[d, 0] + 10 * NEPERS_PER_DB, np.median(seen))]
             blind[d] = np.exp(np.median(deaf)) if deaf.size else 0
     domain = fitted + np.array([-PADDING, PADDING])
-    if law._linear:
+    if law.linear:
         domain[:, 0] = np.log(law.knee)
         domain[:, 1] = np.maximum(domain[:, 1], 1)
     if law.kind == "power":  # proportional by definition, so no reading is out of range

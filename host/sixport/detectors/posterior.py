@@ -26,14 +26,14 @@ class Evidence:
     """(G, R, R): Π, which removes what each group's own unknowns take up."""
     residual: Floats
     """(G, R)."""
-    trust: Floats
+    robust_weight: Floats
     """(G,): from 1 down to 0 for an outlier."""
 
     def normal(self) -> tuple[Floats, Floats]:
         dense = self.design.toarray().reshape(*self.residual.shape, -1)
-        projected = (self.projector * self.trust[:, None, None]) @ dense
+        projected = (self.projector * self.robust_weight[:, None, None]) @ dense
         hessian = self.design.T @ projected.reshape(self.design.shape)
-        return hessian, -(self.design.T @ (self.residual * self.trust[:, None]).ravel())
+        return hessian, -(self.design.T @ (self.residual * self.robust_weight[:, None]).ravel())
 
     def after(self, change: Floats) -> Floats:
         moved = (self.design @ change).reshape(*self.residual.shape, 1)
@@ -46,7 +46,7 @@ class Posterior:
 
     def __init__(self, nominal: DetectorLaw, readings: Readings) -> None:
         kinds = departures(nominal)
-        self.law = self._nominal = nominal
+        self.law = self.nominal = nominal
         self._shapes = np.hstack([kind.shapes for kind in kinds])
         self._kind = np.repeat(np.arange(len(kinds)), [kind.shapes.shape[1] for kind in kinds])
         self._usual = np.array([kind.usual for kind in kinds]) ** 2
@@ -55,7 +55,7 @@ class Posterior:
         self._z, self._stepped = np.zeros(self._kind.size), readings.stepped
         self._root = np.diag(np.sqrt(self._variance[self._kind]))
 
-        at = nominal._convert(readings.volts, readings.frequency_hz)
+        at = nominal.convert(readings.volts, readings.frequency_hz)
         t, read = at.t.reshape(len(at.t), -1, DETECTORS), at.read.reshape(len(at.t), -1, DETECTORS)
         self._at_readings = self._log_design(t, readings.frequency_hz, read)
         counts = np.maximum(read.sum(axis=(0, 1)), 1)
@@ -100,8 +100,8 @@ class Posterior:
                 self._variance = np.minimum(learnt, 4 * self._first)
         step *= min(1, _LARGEST_STEP / (self._bend(self._shapes @ step) + 1e-100))
         self._z += step
-        coefficients = self._nominal.coefficients + (self._shapes @ self._z).reshape(DETECTORS, -1)
-        self.law = replace(self._nominal, coefficients=coefficients)
+        coefficients = self.nominal.coefficients + (self._shapes @ self._z).reshape(DETECTORS, -1)
+        self.law = replace(self.nominal, coefficients=coefficients)
         return self._shapes @ step, float(whitened @ whitened)
 
     def _bend(self, change: Floats) -> float:
@@ -136,8 +136,8 @@ class Posterior:
     def _log_design(self, t: Floats, frequency_hz: Floats, read: Bools | bool = True) -> sparse.csr_array:
         """About d ln P at `t` (F, J, 4)."""
         t, counted = t[:, :, None], np.broadcast_to(read, t.shape)[:, :, None] * 1.0
-        by_offset = 1 / (np.exp(t) + 0.03) if self.law._linear else np.zeros(t.shape)
-        return self.law._design(t, frequency_hz, counted, counted * by_offset)
+        by_offset = 1 / (np.exp(t) + 0.03) if self.law.linear else np.zeros(t.shape)
+        return self.law.design(t, frequency_hz, counted, counted * by_offset)
 
 
 def _inverse_root(matrix: Floats) -> Floats:

@@ -62,7 +62,7 @@ def departures(law: DetectorLaw) -> list[Departure]:
         ]
         edges = [np.hstack([np.exp(np.minimum(b / (w * db), 1.5)) for w in (1.5, 4)]) for b in beyond]
         found.append(Departure(each(edges), 0.1 * db, 0.5 * db))
-    if law._linear:
+    if law.linear:
         offsets = each([np.ones((1, 1))] * DETECTORS, size - 1)
         guessed = law.kind == "diode" and bool(np.isnan(law.dark_v).any())
         found.append(Departure(offsets, 0.05 if guessed else 1e-3 * usual, 0.1 if guessed else 0.01))

@@ -14,7 +14,7 @@ from sixport.core.arrays import Floats, Ints
 from sixport.core.batch import dot, spread
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
-from sixport.core.uncertainty import worst_cost
+from sixport.core.uncertainty import chi2_limit
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
 from sixport.detectors.law import NEPERS_PER_DB, Converted, DetectorLaw
 from sixport.detectors.merge import Merged, merge
@@ -41,12 +41,12 @@ def law_rows(readings: Readings, at_most: int) -> Ints:
     return np.union1d(even, np.concatenate([lowest, highest]))
 
 
-def trust_in(cost: Floats, spare: Floats) -> Floats:
+def robust_weights(chi2: Floats, dof: Floats) -> Floats:
     """1 for a group that fits as well as most do, falling fast for outliers."""
-    counted = spare > 0
-    usual = np.median(cost[counted] / np.maximum(spare[counted] - 0.6, 0.4)) if counted.any() else 1
-    limit = worst_cost(spare) * max(usual, 1)
-    result: Floats = counted * (limit / np.maximum(cost, limit)) ** 2
+    counted = dof > 0
+    usual = np.median(chi2[counted] / np.maximum(dof[counted] - 0.6, 0.4)) if counted.any() else 1
+    limit = chi2_limit(dof) * max(usual, 1)
+    result: Floats = counted * (limit / np.maximum(chi2, limit)) ** 2
     return result
 
 
@@ -57,12 +57,12 @@ def at_fitted(
 
     Slopes taken at the noisy volts would correlate with the residuals, and shrink the curve's scale.
     """
-    if law._linear:
+    if law.linear:
         limit = 0.7 * np.abs(at.power) + 4 * sigma
         change = np.clip(fitted - at.power, -limit, limit)
     else:
         change = at.power * np.log(np.clip(fitted / (at.power + ~at.read), 0.2, 5))
-    return law._convert(readings.volts + change / at.slope * np.sign(law.per_volt), readings.frequency_hz)
+    return law.convert(readings.volts + change / at.slope * np.sign(law.per_volt), readings.frequency_hz)
 
 
 @dataclass
@@ -92,14 +92,14 @@ def read_steps(law: DetectorLaw, noise: Noise, readings: Readings, at: Converted
     projector = (np.eye(levels * DETECTORS) - own @ solver) * (weight > 0).reshape(groups, -1, 1)
     residual = dot(projector, (weight * (at.power - fitted)).reshape(groups, 1, -1))
     best = at_fitted(law, readings, at, fitted, sigma)
-    design = law._design(
+    design = law.design(
         best.t[..., None, :],
         readings.frequency_hz,
         (weight * best.power)[..., None, :],
         (weight * best.stretch)[..., None, :],
     )
-    trust = trust_in(dot(residual, residual), np.einsum("grr->g", projector).round())
-    evidence = Evidence(design, projector, residual, trust)
+    robust_weight = robust_weights(dot(residual, residual), np.einsum("grr->g", projector).round())
+    evidence = Evidence(design, projector, residual, robust_weight)
     hessian, gradient = evidence.normal()
     level_solver = solver[:, :levels] / length.mT[:, :levels]
     more_hessian, more_gradient = _nominal_steps(readings, merged, evidence, level_solver, model)
@@ -119,7 +119,9 @@ def _nominal_steps(
     nominal, source = readings.source_dbm.reshape(groups, levels), merged.source.reshape(groups, levels)
     strength = dot(model, model)
     usable = np.isfinite(nominal) & (source > 0) & (strength > 100)
-    weight = usable * evidence.trust[:, None] / (groups * _STEP_WANDER**2 + 1 / np.maximum(strength, 1))
+    weight = (
+        usable * evidence.robust_weight[:, None] / (groups * _STEP_WANDER**2 + 1 / np.maximum(strength, 1))
+    )
     centred = weight[..., None] * (
         np.eye(levels) - (weight / (weight.sum(axis=1, keepdims=True) + 1e-100))[:, None]
     )
@@ -136,7 +138,7 @@ def _nominal_steps(
 
 def noise_after(posterior: Posterior, noise: Noise, steps: Steps, change: Floats) -> Noise:
     """The noise that the steps show once the law has changed by `change`."""
-    evidence, kept = steps.evidence, steps.evidence.trust > 0.25
+    evidence, kept = steps.evidence, steps.evidence.robust_weight > 0.25
     many = np.einsum("grr->", evidence.projector) > 400
     tying = np.eye(5) if many else np.array([[1.0, 0]] * DETECTORS + [[0, 1]])
     if posterior.law.kind == "log":  # volts are already relative
@@ -154,7 +156,7 @@ def noise_after(posterior: Posterior, noise: Noise, steps: Steps, change: Floats
 
 def settled(before: Merged, after: Merged) -> bool:
     """Whether the weights have stopped changing."""
-    ratio = (after.white + after.fixed + 1e-300) / (before.white + before.fixed + 1e-300)
+    ratio = (after.white + after.systematic + 1e-300) / (before.white + before.systematic + 1e-300)
     return bool(np.mean(np.abs(np.log(ratio))) < 0.15)
 
 

@@ -27,7 +27,7 @@ def _volts_between(power_db: Floats, volts: Floats, at: Floats) -> Floats:
     return result
 
 
-def _dense_table(table: DetectorTable) -> Floats:
+def dense_curves(table: DetectorTable) -> Floats:
     dense = np.empty((DETECTORS, 2, _TABLE_POINTS))
     for d, column in enumerate(table.volts.T):
         power_db, volts = table.power_dbm[np.isfinite(column)], column[np.isfinite(column)]

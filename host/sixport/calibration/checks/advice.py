@@ -39,14 +39,16 @@ def _described(length_cm: int, pad_db: int, end: str) -> str:
     return f"{end} behind {' and '.join(ahead)}"
 
 
-def _best_load(constants: Constants, covariance: Floats, relative: Floats, slack: float) -> tuple[str, float]:
+def _best_load(
+    constants: Constants, covariance: Floats, relative: Floats, prior_sigma: float
+) -> tuple[str, float]:
     """The candidate that would lower the error most, and the share of the error that it would leave."""
     count, metric = len(_CANDIDATES), chart_metric(constants.junction)
     gamma = _candidate_loads(constants.frequency_hz)
     power = constants.junction.power(gamma)
     weight = 1 / (relative[:, None, None] * (power + 0.1 * power.mean(axis=1, keepdims=True)))
     owner, flat = np.repeat(np.arange(len(constants)), count), gamma.reshape(-1, 1)
-    loads = Loads(power.reshape(-1, 1, 4), weight.reshape(-1, 1, 4), flat, np.full(flat.shape, slack))
+    loads = Loads(power.reshape(-1, 1, 4), weight.reshape(-1, 1, 4), flat, np.full(flat.shape, prior_sigma))
     added = normal_equations(loads, constants.junction[owner], flat).hessian
     after = inverse(np.eye(CONSTANTS) + covariance[owner] @ added) @ covariance[owner]
     left = (rms_error(metric[owner], after) / rms_error(metric, covariance)[owner]).reshape(-1, count)

@@ -95,7 +95,7 @@ def same_connections(law: DetectorLaw, readings: Readings, stated: Stated) -> li
     rows = spread(len(readings), _ROWS_COMPARED)
     readings, stated = readings[rows], stated[rows]
     merged = merge(law, first_noise(readings), readings)[1]
-    pattern, known, pairs = patterns(merged), np.isfinite(stated.deviation[0]), []
+    pattern, known, pairs = patterns(merged), np.isfinite(stated.sigma[0]), []
     for i, j in itertools.combinations(range(known.size), 2):
         compared = merged.present[:, i] & merged.present[:, j]
         if known[i] and known[j]:

@@ -54,13 +54,13 @@ def kind_from_junction(
         return min(misfit_per_contrast(variant, readings, stated) for variant in laws)
 
     other: Detector = "diode" if named == "log" else "log"
-    rival = misfit(other)
-    return other if rival < _FITS and _BETTER * rival < misfit(named) else None
+    second_minimum = misfit(other)
+    return other if second_minimum < _FITS and _BETTER * second_minimum < misfit(named) else None
 
 
 def is_bent(law: DetectorLaw, readings: Readings) -> bool:
     """Whether fitted curves stray from their nominal ones. Readings count by power, so that nulls do not."""
-    at, over = law._convert(readings.volts, readings.frequency_hz), (0, 1, 2)
+    at, over = law.convert(readings.volts, readings.frequency_hz), (0, 1, 2)
     weight, bend = np.abs(at.power), np.log(at.stretch)
     bend -= np.average(bend, over, weight)  # a mere gain is the junction's
     return bool(np.sqrt(np.average(bend**2, over, weight).mean()) > _STRAIGHT_DB * NEPERS_PER_DB)

@@ -17,22 +17,22 @@ def loose_warning(name: str) -> str:
 
 def unsteady_connections(merged: Merged) -> list[int]:
     """Connections whose levels disagree with each other far more than those of the rest."""
-    spare = merged.spare.sum(axis=0)
-    ratio = merged.scatter / np.maximum(merged.spare, 1)
+    dof = merged.dof.sum(axis=0)
+    ratio = merged.level_chi2 / np.maximum(merged.dof, 1)
     usual = np.array(
-        [np.median(r[s > 0]) if s.any() else np.nan for r, s in zip(ratio.T, merged.spare.T, strict=True)]
+        [np.median(r[s > 0]) if s.any() else np.nan for r, s in zip(ratio.T, merged.dof.T, strict=True)]
     )
     found = []
-    for n in np.flatnonzero(spare > 0):
+    for n in np.flatnonzero(dof > 0):
         others = np.delete(usual, n)[np.isfinite(np.delete(usual, n))]
-        if others.size and np.mean(ratio[merged.spare[:, n] > 0, n] > 12 * max(np.median(others), 0.5)) > 0.1:
+        if others.size and np.mean(ratio[merged.dof[:, n] > 0, n] > 12 * max(np.median(others), 0.5)) > 0.1:
             found.append(int(n))
     return found
 
 
 def rough_standards(merged: Merged, stated: Stated) -> dict[int, float]:
     """Standards whose readings are far rougher across frequency than the others', and the rms jitter in Γ."""
-    known = np.flatnonzero(np.isfinite(stated.deviation[0]))
+    known = np.flatnonzero(np.isfinite(stated.sigma[0]))
     rows = merged.present[:, known].all(axis=1)
     if rows.sum() < 12 or known.size < 3:
         return {}

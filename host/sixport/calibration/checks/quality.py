@@ -10,9 +10,9 @@ from sixport.core.errors import SixportError
 _UNDETERMINED = 0.4
 
 
-def refuse_undetermined(error: Floats, rival: Bools, line_lacks_standards: bool) -> None:
+def refuse_undetermined(error: Floats, second_minimum: Bools, line_lacks_standards: bool) -> None:
     """`error` (F,) is the rms error in Γ of each fit, and `rival` says where another junction fits too."""
-    if line_lacks_standards and np.mean((error > WEAK) | rival) > 0.5:
+    if line_lacks_standards and np.mean((error > WEAK) | second_minimum) > 0.5:
         raise SixportError(
             "these connections do not determine the junction. Either the loads are all resistive, so add "
             "lengths of cable; or its q-points share a circle, as a four-probe line's do, which takes five "

@@ -34,7 +34,7 @@ def swapped_message(first: str, second: str) -> str:
 
 def refuse_swapped(law: DetectorLaw, readings: Readings, stated: Stated, names: Sequence[str]) -> None:
     """With more than three standards, a swap spoils the fit, and undoing it mends the fit."""
-    known = np.flatnonzero(np.isfinite(stated.deviation[0]))
+    known = np.flatnonzero(np.isfinite(stated.sigma[0]))
     if known.size <= 3:
         return
     rows = spread(len(readings), 3)
@@ -43,8 +43,8 @@ def refuse_swapped(law: DetectorLaw, readings: Readings, stated: Stated, names: 
     for i, j in pairs:
         trials.append(loads.copy())
         trials[-1].gamma[:, [i, j]] = loads.gamma[:, [j, i]]
-    cost = from_many_starts(Loads.join(trials), [], persist=False).fit.cost
-    as_named, *exchanged = np.median(cost.reshape(len(trials), -1), axis=1)
+    chi2 = from_many_starts(Loads.join(trials), [], persist=False).fit.chi2
+    as_named, *exchanged = np.median(chi2.reshape(len(trials), -1), axis=1)
     best = int(np.argmin(exchanged))
     if exchanged[best] < as_named / _MENDED:
         raise SixportError(swapped_message(*(names[int(n)] for n in pairs[best])))
@@ -91,7 +91,7 @@ def opposite_ends(
     Toward zero frequency a line has no length, so a short leaves no voltage at any tap: each q-point must
     head for −1. If they all head for +1, the short was an open.
     """
-    known = np.flatnonzero(np.isfinite(stated.deviation[0]))
+    known = np.flatnonzero(np.isfinite(stated.sigma[0]))
     if known.size != 3 or frequency_hz.size < 8 or frequency_hz[-1] < 1.5 * frequency_hz[0]:
         return None
     taps = (np.median(np.abs(junction.c), axis=0) > 0.2) & ~junction.inverted[0]

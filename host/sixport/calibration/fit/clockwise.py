@@ -35,7 +35,7 @@ def _odds_of_turning(angle: float, step_hz: float) -> float:
     return _likelihood(angle, step_hz) - _likelihood(-angle, step_hz)
 
 
-def _may_be_aliased(frequency_hz: Floats, junction: Complexes, gamma: Complexes) -> bool:
+def may_be_aliased(frequency_hz: Floats, junction: Complexes, gamma: Complexes) -> bool:
     """Whether the mirror image of these loads (F, N), as long cables, explains the sweep better than they do.
 
     Loads from one drawer are alike, so their turning is not independent evidence. `junction` (F, 4) has the
@@ -54,7 +54,7 @@ def _may_be_aliased(frequency_hz: Floats, junction: Complexes, gamma: Complexes)
     return step_hz * _LONG_DELAY_S > 0.1 and np.logaddexp(usual, long) + witness < backward
 
 
-def _clockwise(frequency_hz: Floats, gamma: Complexes, error: float) -> float:
+def clockwise_odds(frequency_hz: Floats, gamma: Complexes, error: float) -> float:
     """ln of the odds that one load's path is the right way round. `error` is the rms error of its points."""
     if len(gamma) < 2:
         return 0.0

@@ -9,8 +9,8 @@ from sixport.calibration.fit.budget import Budget
 from sixport.calibration.fit.leastsq import Fit, minimise, respond
 from sixport.core.arrays import Bools, Floats
 from sixport.core.batch import chunks, running_mean
-from sixport.core.uncertainty import worst_cost
-from sixport.detectors.merge import excess_shapes, typical_pattern
+from sixport.core.uncertainty import chi2_limit
+from sixport.detectors.merge import excess_shapes, power_shares
 
 _LOCAL_SPARE = 60
 """Degrees of freedom in the window over which the excess error is taken as steady."""
@@ -23,7 +23,7 @@ def _residual_sums(budget: Budget, fit: Fit, unit: Floats) -> Floats:
         merged, loads = budget.merged[rows], budget[rows].loads()
         response = respond(loads, fit[rows])
         visible = response.visibility() * (loads.weight > 0)
-        shape = excess_shapes(merged.power, typical_pattern(merged)) @ unit * loads.weight**2
+        shape = excess_shapes(merged.power, power_shares(merged)) @ unit * loads.weight**2
         parts.append(np.stack([response.residual**2, visible, visible * shape]).sum(axis=(2, 3)))
     return np.concatenate(parts, axis=1)
 
@@ -35,8 +35,8 @@ def localise_excess(budget: Budget, fit: Fit) -> tuple[Budget, Fit, Bools]:
     """
     usual = budget.excess[0]
     unit, size = (usual, np.ones(len(fit))) if usual.any() else (np.array([0.5, 0.5]), np.zeros(len(fit)))
-    spare = budget.loads().spare
-    half = int(np.ceil(_LOCAL_SPARE / max(np.median(spare), 1) / 2))
+    dof = budget.loads().dof
+    half = int(np.ceil(_LOCAL_SPARE / max(np.median(dof), 1) / 2))
     for _ in range(4):
         found, expected, more = _residual_sums(budget, fit, unit)
         nearby = (
@@ -44,7 +44,7 @@ def localise_excess(budget: Budget, fit: Fit) -> tuple[Budget, Fit, Bools]:
             if len(fit) > 3
             else 1
         )
-        found = np.minimum(found, worst_cost(spare) * np.maximum(nearby, 1))
+        found = np.minimum(found, chi2_limit(dof) * np.maximum(nearby, 1))
         found, expected, more = (running_mean(x, half) for x in (found, expected, more))
         freedom = np.maximum(expected * min(2 * half + 1, len(fit)), 1)
         differs = np.abs(found - expected) > 2.5 * expected * np.sqrt(2 / freedom)
@@ -55,7 +55,7 @@ def localise_excess(budget: Budget, fit: Fit) -> tuple[Budget, Fit, Bools]:
         size[rows] = wanted[rows]
         budget = replace(budget, excess=size[:, None] * unit)
         fit[rows] = minimise(budget[rows].loads(), fit.junction[rows], fit.gamma[rows], iterations=10)
-    outlier = (fit.cost > 1.5 * worst_cost(spare, 1e-5)) & (spare > 0)
+    outlier = (fit.chi2 > 1.5 * chi2_limit(dof, 1e-5)) & (dof > 0)
     if outlier.any():
         found, expected, more = _residual_sums(budget[outlier], fit[outlier], unit)
         size[outlier] += np.maximum(found - expected, 0) / (more + 1e-100) * (expected > 0.2)

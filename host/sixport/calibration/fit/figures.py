@@ -23,7 +23,7 @@ def misfit_of(budget: Budget, fit: Fit) -> Floats:
         loads = budget[rows].loads()
         response = respond(loads, fit[rows])
         noise = (response.visibility() * loads.weight**2 * budget.merged.white[rows]).sum(axis=(1, 2))
-        parts.append(np.sqrt((response.residual**2).sum(axis=(1, 2)) / (noise + 1e-12)) * (loads.spare > 0))
+        parts.append(np.sqrt((response.residual**2).sum(axis=(1, 2)) / (noise + 1e-12)) * (loads.dof > 0))
     return np.concatenate(parts)
 
 

@@ -9,7 +9,7 @@ from sixport.calibration.inputs import Stated
 from sixport.core.batch import spread
 from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
-from sixport.detectors.merge import merge, typical_pattern
+from sixport.detectors.merge import merge, power_shares
 from sixport.detectors.noise import first_noise
 from sixport.detectors.nominal import nominal_law, squared
 from sixport.detectors.readings import Readings
@@ -19,8 +19,8 @@ SUSPECT = 3.0
 
 
 def rough_misfit(loads: Loads, fit: Fit) -> float:
-    counted = loads.spare > 0
-    return float(np.sqrt(np.median(fit.cost[counted] / loads.spare[counted]))) if counted.any() else 0.0
+    counted = loads.dof > 0
+    return float(np.sqrt(np.median(fit.chi2[counted] / loads.dof[counted]))) if counted.any() else 0.0
 
 
 def misfit_per_contrast(law: DetectorLaw, readings: Readings, stated: Stated) -> float:
@@ -31,7 +31,7 @@ def misfit_per_contrast(law: DetectorLaw, readings: Readings, stated: Stated) ->
     rows = spread(len(readings), 5)
     merged = merge(law, first_noise(readings), readings[rows])[1]
     loads = weigh(merged, stated[rows], FIRST_EXCESS)
-    relative = np.abs(merged.power) / typical_pattern(merged)[:, None] + 1e-100
+    relative = np.abs(merged.power) / power_shares(merged)[:, None] + 1e-100
     contrast = np.std(np.log(relative / relative.mean(axis=2, keepdims=True) + 0.03)[merged.present])
     return rough_misfit(loads, from_many_starts(loads, []).fit) / (float(contrast) + 1e-9)
 
@@ -45,7 +45,7 @@ def variants(
         laws += [
             nominal_law(readings, detector, slope_v_per_db * k, law.dark_v) for k in (-1, 2, -2, 0.5, -0.5)
         ]
-    elif law._linear:
+    elif law.linear:
         laws.append(squared(law, np.ones(4, bool)))
         if np.isnan(law.dark_v).any():
             laws += [nominal_law(readings, detector, slope_v_per_db, law.dark_v, polarity=p) for p in (1, -1)]

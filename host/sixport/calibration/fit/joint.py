@@ -11,11 +11,11 @@ from sixport.core.arrays import Floats
 from sixport.core.batch import dot
 from sixport.core.capture import DETECTORS
 from sixport.detectors.law import Converted, DetectorLaw
-from sixport.detectors.merge import Merged, excess_shapes, merge, typical_pattern
+from sixport.detectors.merge import Merged, excess_shapes, merge, power_shares
 from sixport.detectors.noise import Noise, first_noise, variance_components, variances
 from sixport.detectors.posterior import Evidence, Posterior
 from sixport.detectors.readings import Readings
-from sixport.detectors.steps import at_fitted, fit_steps, noise_after, read_steps, trust_in
+from sixport.detectors.steps import at_fitted, fit_steps, noise_after, read_steps, robust_weights
 
 FIRST_EXCESS = np.array([0.01, 0.01]) ** 2
 _SAME_VOLTS = 0.005
@@ -24,10 +24,10 @@ _SAME_VOLTS = 0.005
 
 def weigh(merged: Merged, stated: Stated, excess: Floats) -> Loads:
     """`excess` is (2,) or (F, 2): the sizes of the two `excess_shapes`."""
-    shapes = excess_shapes(merged.power, typical_pattern(merged))
-    variance = merged.white + merged.fixed + dot(shapes, excess.reshape(-1, 1, 1, 2))
+    shapes = excess_shapes(merged.power, power_shares(merged))
+    variance = merged.white + merged.systematic + dot(shapes, excess.reshape(-1, 1, 1, 2))
     return Loads(
-        merged.power, merged.present[..., None] / np.sqrt(variance + 1e-100), stated.gamma, stated.slack
+        merged.power, merged.present[..., None] / np.sqrt(variance + 1e-100), stated.gamma, stated.prior_sigma
     )
 
 
@@ -38,11 +38,11 @@ class JointFit:
         self._posterior, self._readings, self._stated = Posterior(nominal, readings), readings, stated
         self._posterior.loosen()
         self.noise, self.excess = first_noise(readings), FIRST_EXCESS
-        self.spare = 0.0
+        self.dof = 0.0
         """The degrees of freedom behind `noise`."""
         if readings.stepped:
             self.noise = fit_steps(self._posterior, self.noise, readings, tolerance=100, learn=True)
-        self._convert()
+        self.convert()
         self.found = search(self.loads)
 
     @property
@@ -58,11 +58,11 @@ class JointFit:
         """Noise that only a few residuals vouch for is raised, as Student's t is above the normal."""
         if self.noise.stated:
             return self.noise
-        spare = max(self.spare, 1)
-        factor = spare / 2 * np.expm1(2 * np.log(20) / spare) / np.log(20)
+        dof = max(self.dof, 1)
+        factor = dof / 2 * np.expm1(2 * np.log(20) / dof) / np.log(20)
         return replace(self.noise, volts2=factor * self.noise.volts2, relative2=factor * self.noise.relative2)
 
-    def _convert(self) -> None:
+    def convert(self) -> None:
         self._at, self.merged = merge(self._posterior.law, self.noise, self._readings)
         self.loads = weigh(self.merged, self._stated, self.excess)
 
@@ -82,7 +82,7 @@ class JointFit:
         for turn in range(turns):
             weight = self.loads.weight
             promised = self._step(learn=turn > 0)
-            self._convert()
+            self.convert()
             self.found.fit = minimise(
                 self.loads, self.found.fit.junction, self.found.fit.gamma, iterations=10
             )
@@ -102,13 +102,13 @@ class JointFit:
         )
         if steps is None:
             change, promised = posterior.update(worth * hessian, worth * gradient, learn=learn)
-            self.spare = float(self.loads.spare.clip(0).sum()) - posterior.used(hessian)
+            self.dof = float(self.loads.dof.clip(0).sum()) - posterior.used(hessian)
         else:
             change, promised = posterior.update(
                 worth * (hessian + steps.hessian), worth * (gradient + steps.gradient), learn=learn
             )
             self.noise = noise_after(posterior, self.noise, steps, change)
-            self.spare = float(self.merged.spare.sum()) - posterior.used(steps.hessian)
+            self.dof = float(self.merged.dof.sum()) - posterior.used(steps.hessian)
         self._learn_excess(evidence, change, posterior.used(hessian))
         return promised
 
@@ -120,10 +120,10 @@ class JointFit:
         sigma += merged.source[..., None] / (loads.weight[:, :, None] + 1e-30)
         best = at_fitted(law, self._readings, at, merged.source[..., None] * model[:, :, None], sigma)
         lever = merged.share * loads.weight[:, :, None]
-        design = law._design(best.t, self._readings.frequency_hz, lever * best.power, lever * best.stretch)
+        design = law.design(best.t, self._readings.frequency_hz, lever * best.power, lever * best.stretch)
         projector = response.projector() * (loads.weight > 0).reshape(len(fit), -1, 1)
         return Evidence(
-            design, projector, response.residual.reshape(len(fit), -1), trust_in(fit.cost, loads.spare)
+            design, projector, response.residual.reshape(len(fit), -1), robust_weights(fit.chi2, loads.dof)
         )
 
     def _learn_excess(self, evidence: Evidence, change: Floats, used: float) -> None:
@@ -131,8 +131,8 @@ class JointFit:
 
         Without them, the junction's residuals are all there is to show both.
         """
-        merged, kept = self.merged, evidence.trust > 0.25
-        shapes, now, tying = excess_shapes(merged.power, typical_pattern(merged)), self.excess, np.eye(2)
+        merged, kept = self.merged, evidence.robust_weight > 0.25
+        shapes, now, tying = excess_shapes(merged.power, power_shares(merged)), self.excess, np.eye(2)
         if not self._readings.stepped:
             shapes = np.concatenate([merged.per_volt2[..., None] * np.eye(DETECTORS), shapes], axis=-1)
             now = np.concatenate([self.noise.volts2, now + np.array([self.noise.relative2, 0])])
@@ -157,9 +157,9 @@ def _repetition(readings: Readings, merged: Merged) -> float:
     frequency, so that error does not average away.
     """
     volts = readings.volts[:, :, -1]
-    fixed = np.mean(merged.fixed / (merged.white + merged.fixed + 1e-300), axis=0)
+    systematic = np.mean(merged.systematic / (merged.white + merged.systematic + 1e-300), axis=0)
     repeats = (np.abs(volts[:, None] - volts) < _SAME_VOLTS).sum(axis=1).mean(axis=0)
-    return float(1 + np.mean(fixed * np.maximum(repeats - 1, 0)))
+    return float(1 + np.mean(systematic * np.maximum(repeats - 1, 0)))
 
 
 def _white_share(response: Response) -> float:

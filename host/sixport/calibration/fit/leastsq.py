@@ -29,7 +29,7 @@ class Loads(Rows):
     """(B, N, 4): one over the standard deviation; zero where there is no reading."""
     gamma: Complexes
     """(B, N): stated values; zero for unknown loads."""
-    slack: Floats
+    prior_sigma: Floats
     """(B, N): standard deviation of each part of Γ. Zero holds it fixed; infinity is an unknown load."""
 
     @property
@@ -38,21 +38,21 @@ class Loads(Rows):
 
     @property
     def known(self) -> Bools:
-        return np.isfinite(self.slack) & self.present
+        return np.isfinite(self.prior_sigma) & self.present
 
     @property
     def unknown(self) -> Bools:
-        return np.isinf(self.slack) & self.present
+        return np.isinf(self.prior_sigma) & self.present
 
     @property
-    def spare(self) -> Floats:
+    def dof(self) -> Floats:
         """(B,): equations less unknowns."""
         count: Floats = 3.0 * self.known.sum(axis=1) + self.unknown.sum(axis=1) - FREE_CONSTANTS
         return count
 
     @property
-    def stiffness(self) -> Floats:
-        return 1 / (self.slack**2 + 1 / _RIGID)
+    def prior_precision(self) -> Floats:
+        return 1 / (self.prior_sigma**2 + 1 / _RIGID)
 
 
 @dataclass
@@ -60,7 +60,7 @@ class Fit(Rows):
     junction: Junction
     gamma: Complexes
     """(B, N)."""
-    cost: Floats
+    chi2: Floats
     """(B,): χ²."""
 
 
@@ -76,7 +76,7 @@ class Prior(Rows):
 class Normal(Rows):
     """The normal equations at one point, and what is needed to carry a step back to each Γ."""
 
-    cost: Floats
+    chi2: Floats
     hessian: Floats
     gradient: Floats
     gamma_step: Complexes
@@ -87,13 +87,13 @@ class Normal(Rows):
 
 def _local(loads: Loads, junction: Junction, gamma: Complexes) -> tuple[Local, Floats, Floats]:
     a, b = junction.waves()
-    stiffness = loads.stiffness
-    local = linearise(a[:, None], b[:, None], loads.power, loads.weight, gamma, stiffness)
-    return local, *local.forward(np.where(loads.slack > 0, stiffness * (loads.gamma - gamma), 0))
+    prior_precision = loads.prior_precision
+    local = linearise(a[:, None], b[:, None], loads.power, loads.weight, gamma, prior_precision)
+    return local, *local.forward(np.where(loads.prior_sigma > 0, prior_precision * (loads.gamma - gamma), 0))
 
 
 def _moved(loads: Loads, gamma: Complexes, step: Complexes) -> Complexes:
-    return np.where(loads.slack > 0, capped(gamma + capped(step, LONGEST_STEP), FARTHEST), loads.gamma)
+    return np.where(loads.prior_sigma > 0, capped(gamma + capped(step, LONGEST_STEP), FARTHEST), loads.gamma)
 
 
 def _jacobians(
@@ -115,7 +115,9 @@ def normal_equations(
     hessian = (flat.mT @ flat) * _SAME_DETECTOR - flat_along.mT @ flat_along
     left = local.residual - local.u1 * t1[..., None] - local.u2 * t2[..., None]
     gradient = np.einsum("bnkd,bnd->bkd", slopes, left).reshape(rows, CONSTANTS)
-    cost = (dot(local.residual, local.residual) + loads.stiffness * abs2(gamma - loads.gamma)).sum(axis=1)
+    chi2 = (dot(local.residual, local.residual) + loads.prior_precision * abs2(gamma - loads.gamma)).sum(
+        axis=1
+    )
     size = np.einsum("bii->b", hessian)[:, None, None] / CONSTANTS
     hessian += (
         np.abs(size) * _COMMON_GAIN + (1 + 1e-13 * dot(flat, flat).sum(axis=1))[:, None, None] * _IDENTITY
@@ -123,10 +125,10 @@ def normal_equations(
     if prior is not None:
         offset = prior.mean - junction.vector()
         pull = dot(prior.precision, offset[:, None])
-        hessian, gradient, cost = hessian + prior.precision, gradient + pull, cost + dot(offset, pull)
+        hessian, gradient, chi2 = hessian + prior.precision, gradient + pull, chi2 + dot(offset, pull)
     by_y = along[:, :, 2] / local.l22[..., None]
     by_x = (along[:, :, 1] - local.l21[..., None] * by_y) / local.l11[..., None]
-    return Normal(cost, hessian, gradient, local.back(t1, t2), by_x + 1j * by_y)
+    return Normal(chi2, hessian, gradient, local.back(t1, t2), by_x + 1j * by_y)
 
 
 def minimise(
@@ -163,32 +165,34 @@ def _settled(loads: Loads, junction: Junction, gamma: Complexes) -> Complexes:
 def _descend(
     loads: Loads, junction: Junction, gamma: Complexes, prior: Prior | None, iterations: int, damping: float
 ) -> Fit:
-    gamma = _settled(loads, junction, np.where(loads.slack > 0, gamma, loads.gamma))
+    gamma = _settled(loads, junction, np.where(loads.prior_sigma > 0, gamma, loads.gamma))
     normal = normal_equations(loads, junction, gamma, prior)
-    best = Fit(junction, gamma, normal.cost.copy())
-    active, brake = np.arange(len(best)), np.full(len(best), damping)
+    best = Fit(junction, gamma, normal.chi2.copy())
+    active, row_damping = np.arange(len(best)), np.full(len(best), damping)
     for _ in range(iterations):
         if not active.size:
             break
         now = best[active]
-        braked = normal.hessian * (1 + brake[:, None, None] * _IDENTITY)
-        step = np.linalg.solve(braked, normal.gradient[..., None])[..., 0]
+        damped = normal.hessian * (1 + row_damping[:, None, None] * _IDENTITY)
+        step = np.linalg.solve(damped, normal.gradient[..., None])[..., 0]
         promised = dot(step, normal.gradient)
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
         junction = Junction.from_vector(now.junction.vector() + step, now.junction.inverted)
         gamma = _moved(loads, now.gamma, normal.gamma_step - dot(normal.gamma_slope, step[:, None]))
         gamma = _settled(loads, junction, gamma)
         trial = normal_equations(loads, junction, gamma, prior)
-        better = trial.cost <= now.cost
-        best[active[better]] = Fit(junction, gamma, trial.cost)[better]
+        better = trial.chi2 <= now.chi2
+        best[active[better]] = Fit(junction, gamma, trial.chi2)[better]
         trial[~better] = normal[~better]
-        small = 1e-3 * (1 + now.cost / 10)
-        done = (brake > 1e3) | ((promised < small) & (now.cost - trial.cost < small) & (brake < 1e-4))
-        brake = np.where(better, brake / 10, np.maximum(brake * 20, 1e-5))
+        small = 1e-3 * (1 + now.chi2 / 10)
+        done = (row_damping > 1e3) | (
+            (promised < small) & (now.chi2 - trial.chi2 < small) & (row_damping < 1e-4)
+        )
+        row_damping = np.where(better, row_damping / 10, np.maximum(row_damping * 20, 1e-5))
         normal = trial
         if done.any():
             keep = ~done
-            active, brake, normal, loads = active[keep], brake[keep], normal[keep], loads[keep]
+            active, row_damping, normal, loads = active[keep], row_damping[keep], normal[keep], loads[keep]
             prior = prior[keep] if prior is not None else None
     return best
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration.chart import WEAK
-from sixport.calibration.fit.clockwise import _clockwise, _may_be_aliased
+from sixport.calibration.fit.clockwise import clockwise_odds, may_be_aliased
 from sixport.calibration.fit.leastsq import Fit, Loads, minimise
 from sixport.calibration.fit.search import score
 from sixport.calibration.fit.twin import has_twin, twin_of
@@ -57,8 +57,8 @@ def _links(frequency_hz: Floats, both: Complexes) -> tuple[Bools, Bools]:
         turning[:, :, :-1] += miss.min(axis=2)
         choices.append(turning)
     opposite, clear = np.zeros(near.shape[2], bool), np.zeros(near.shape[2], bool)
-    for cost, margin in zip(choices, (4, 2.5), strict=False):
-        same, flipped = np.minimum(cost[0, 0], cost[1, 1]), np.minimum(cost[0, 1], cost[1, 0])
+    for chi2, margin in zip(choices, (4, 2.5), strict=False):
+        same, flipped = np.minimum(chi2[0, 0], chi2[1, 1]), np.minimum(chi2[0, 1], chi2[1, 0])
         decided = np.maximum(same, flipped) > margin * np.minimum(same, flipped) + 0.05
         opposite, clear = np.where(decided, flipped < same, opposite), clear | decided
     return opposite, clear
@@ -109,14 +109,14 @@ def orient(
     """`error` (F,) is the rms error in Γ of each fit."""
     rows = np.flatnonzero(has_twin(loads))
     twin, image = fit.copy(), twin_of(loads[rows], fit[rows])
-    twin.cost[:] = np.inf
+    twin.chi2[:] = np.inf
     twin[rows] = minimise(loads[rows], image.junction, image.gamma, iterations=8)
     lead = score(loads, twin) - score(loads, fit)
     certain = np.abs(lead) > _CERTAIN
     votes = _hinted(hints, names, frequency_hz, (fit, twin), error)
     flip, unsettled, warnings = np.where(certain | (votes == 0), lead, votes) < 0, ~certain & (votes == 0), []
-    usable = (loads.spare > 0) & (error < max(WEAK, 2 * np.median(error)))
-    rows, disputed = np.flatnonzero(loads.spare > 0), np.zeros(len(fit), bool)
+    usable = (loads.dof > 0) & (error < max(WEAK, 2 * np.median(error)))
+    rows, disputed = np.flatnonzero(loads.dof > 0), np.zeros(len(fit), bool)
     if rows.size and unsettled.any():
         features = np.stack([_features(loads, fit), _features(loads, twin)])
         for at, parity in _stretches(frequency_hz, features, rows):
@@ -124,11 +124,11 @@ def orient(
             gamma = np.where(parity[:, None], twin.gamma[at], fit.gamma[at])
             typical = 2 * float(np.median(error[at]))
             turning = sum(
-                _clockwise(frequency_hz[at][seen], gamma[seen, n], typical)
+                clockwise_odds(frequency_hz[at][seen], gamma[seen, n], typical)
                 for n, seen in enumerate(loads.unknown[at].T)
             )
             favoured = features[(parity ^ (turning < 0)).astype(np.intp), at]
-            if _may_be_aliased(frequency_hz[at], favoured[:, :DETECTORS], favoured[:, DETECTORS:]):
+            if may_be_aliased(frequency_hz[at], favoured[:, :DETECTORS], favoured[:, DETECTORS:]):
                 turning = 0
             odds = turning + float(np.sum(sign * certain[at] * np.clip(lead[at], -_CERTAIN, _CERTAIN))) / 2
             told = float(np.sum(sign * votes[at]))

@@ -17,7 +17,7 @@ from sixport.calibration.junction import Junction
 from sixport.calibration.locate import likelier_root
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import Rows, abs2, chunks, spread
-from sixport.core.uncertainty import DECISIVE, worst_cost
+from sixport.core.uncertainty import DECISIVE, chi2_limit
 
 ANCHORS = 17
 _SURVIVORS = 8
@@ -28,19 +28,19 @@ _SAME = 0.06
 @dataclass
 class Found(Rows):
     fit: Fit
-    rival: Bools
+    second_minimum: Bools
     """(B,): a different junction, other than the mirror image, fits about as well."""
 
 
 def score(loads: Loads, fit: Fit) -> Floats:
     """χ², plus a bounded penalty for each unknown load that comes out active."""
     active = np.clip((np.abs(fit.gamma) - 1.03) / 0.03, 0, 4) ** 2
-    result: Floats = fit.cost + (active * loads.unknown).sum(axis=1)
+    result: Floats = fit.chi2 + (active * loads.unknown).sum(axis=1)
     return result
 
 
 def fit_from(loads: Loads, junction: Junction, iterations: int = 40, damping: float = 1e-6) -> Fit:
-    gamma = np.where(np.isinf(loads.slack), likelier_root(junction, loads.power), loads.gamma)
+    gamma = np.where(np.isinf(loads.prior_sigma), likelier_root(junction, loads.power), loads.gamma)
     return minimise(loads, junction, gamma, iterations=iterations, damping=damping)
 
 
@@ -55,7 +55,7 @@ def _contest(loads: Loads, starts: list[Junction], entered: list[Fit]) -> Found:
     count, rows = len(loads), np.arange(len(loads))
     everyone = loads[np.tile(rows, len(starts))]
     heat = fit_from(everyone, Junction.join(starts), iterations=5, damping=1e-2)
-    ranks = np.argsort(heat.cost.reshape(-1, count), axis=0)[:_SURVIVORS]
+    ranks = np.argsort(heat.chi2.reshape(-1, count), axis=0)[:_SURVIVORS]
     picked = (ranks * count + rows).ravel()
     final = minimise(everyone[picked], heat.junction[picked], heat.gamma[picked], damping=1e-4)
     # An unknown load may have been caught on the wrong one of its two roots.
@@ -90,7 +90,7 @@ def from_many_starts(loads: Loads, entered: list[Fit], *, persist: bool = True) 
     for rows in chunks(len(loads), 8 * loads.gamma.shape[1]):
         part, given = loads[rows], [fit[rows] for fit in entered]
         found = _contest(part, algebraic_starts(part, bool(has_twin(part).all())), given)
-        poor = np.flatnonzero((score(part, found.fit) > worst_cost(part.spare, 1e-2)) & (part.spare > 0))
+        poor = np.flatnonzero((score(part, found.fit) > chi2_limit(part.dof, 1e-2)) & (part.dof > 0))
         if persist and poor.size:
             found[poor] = _contest(part[poor], random_starts(part[poor], 24, seed=0), [found.fit[poor]])
         pieces.append(found)
@@ -103,12 +103,12 @@ def _from_neighbours(loads: Loads, left: Found, right: Found, entered: list[Fit]
     wide = np.flatnonzero(_apart(loads, left.fit, right.fit) > _SAME)
     other[wide] = fit_from(loads[wide], right.fit.junction[wide], iterations=12)
     sure = (
-        ~(left.rival & right.rival)
+        ~(left.second_minimum & right.second_minimum)
         & (_apart(loads, fit, other) < _SAME)
-        & (fit.cost < worst_cost(loads.spare) + 2 * np.minimum(left.fit.cost, right.fit.cost))
+        & (fit.chi2 < chi2_limit(loads.dof) + 2 * np.minimum(left.fit.chi2, right.fit.chi2))
     )
     for earlier in entered:
-        sure &= (_apart(loads, fit, earlier) < _SAME) | (earlier.cost > fit.cost + DECISIVE)
+        sure &= (_apart(loads, fit, earlier) < _SAME) | (earlier.chi2 > fit.chi2 + DECISIVE)
     found = Found(fit, np.zeros(len(fit), bool))
     doubtful = np.flatnonzero(~sure)
     if doubtful.size:

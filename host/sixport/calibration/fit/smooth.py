@@ -104,7 +104,7 @@ def _regular(covariance: Floats) -> Floats:
 
 
 def _turned(errors: Errors, angle: Floats) -> Errors:
-    shared = (turned(part, angle) for part in (errors.modes, errors.fixed, errors.kit))
+    shared = (turned(part, angle) for part in (errors.modes, errors.systematic, errors.kit))
     return Errors(turned_covariance(errors.white, angle), *shared)
 
 
@@ -146,14 +146,14 @@ def smooth(
             weights = neighbours.weights(rows, half or least, _USED)
             mean, squares = weights @ vector, _UNSEEN * weights.power(2)
             bias = mean - neighbours.weights(rows, half or least, _TESTED) @ vector
-            doubt = bias[:, :, None] * bias[:, None] * ~lending[rows, None, None]
+            bound = bias[:, :, None] * bias[:, None] * ~lending[rows, None, None]
             if not half:  # the polynomial's own error shows, and is judged from how it does on the neighbours
-                doubt = (dot(bias, bias) + miss2[neighbours.window(rows, least)].max(axis=1))[
+                bound = (dot(bias, bias) + miss2[neighbours.window(rows, least)].max(axis=1))[
                     :, None, None
                 ] * _IDENTITY
-            shared = (_blend(weights, x) for x in (flat.modes, flat.fixed, flat.kit))
-            theirs = _turned(Errors(_blend(squares, flat.white) + doubt, *shared), angle[rows])
-            spread = _regular(turned_covariance(_blend(squares, own) + doubt, angle[rows]))
+            shared = (_blend(weights, x) for x in (flat.modes, flat.systematic, flat.kit))
+            theirs = _turned(Errors(_blend(squares, flat.white) + bound, *shared), angle[rows])
+            spread = _regular(turned_covariance(_blend(squares, own) + bound, angle[rows]))
             _refit(
                 result,
                 rows,
@@ -178,9 +178,9 @@ def _refit(
         stayed = minimise(
             loads[far], before.junction[far], before.gamma[far], prior=prior[far], iterations=15
         )
-        better = stayed.cost < after.cost[far]
+        better = stayed.chi2 < after.chi2[far]
         after[np.flatnonzero(far)[better]] = stayed[better]
-    agrees = after.cost < before.cost + _OUTLIER
+    agrees = after.chi2 < before.chi2 + _OUTLIER
     result.lone[rows] = far & ~agrees
     result.confirmed[rows] = agrees & (np.einsum("fii->f", spread) < 0.15**2)
     if agrees.any():

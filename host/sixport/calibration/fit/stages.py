@@ -43,7 +43,7 @@ from sixport.core.simulated import simulation_note
 from sixport.core.text import listed
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
 from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
-from sixport.detectors.merge import typical_pattern
+from sixport.detectors.merge import power_shares
 from sixport.detectors.noise import Noise
 from sixport.detectors.nominal import nominal_law
 from sixport.detectors.readings import mean_dark
@@ -93,16 +93,16 @@ def fit_calibration(
             raise SixportError(cause) from error
         raise
     if work.law_unmeasured(law):
-        calibration = _flag_loose_law(calibration, budget.loads().spare)
+        calibration = _flag_loose_law(calibration, budget.loads().dof)
     if cause := work.wrong_kind(troubled=bool(calibration.warnings)):
         calibration = replace(calibration, warnings=(cause, *calibration.warnings))
     advance(1)
     return calibration
 
 
-def _flag_loose_law(calibration: Calibration, spare: Floats) -> Calibration:
+def _flag_loose_law(calibration: Calibration, dof: Floats) -> Calibration:
     """Without steps, a fit with few spare equations magnifies the law's error beyond what slopes predict."""
-    loose = (calibration.expected_error() > 2 * WEAK) | (np.median(spare) < 2)
+    loose = (calibration.expected_error() > 2 * WEAK) | (np.median(dof) < 2)
     if not loose.any():
         return calibration
     loose |= loose.mean() > 0.5  # all frequencies share the law
@@ -250,7 +250,7 @@ class _Work:
         if relative > _HOPELESS:
             raise SixportError(message)
         self.warnings.append(message)
-        self.suspect = len(self.known) > 3 and bool(np.median(joint.loads.spare) < 3)
+        self.suspect = len(self.known) > 3 and bool(np.median(joint.loads.dof) < 3)
 
     def _errors_in_gamma(self, budget: Budget, fit: Fit) -> Floats:
         parts = [
@@ -265,7 +265,7 @@ class _Work:
         """Turns each frequency the right way round, and lets its neighbours help it."""
         loads, error = budget.loads(), self._errors_in_gamma(budget, found.fit)
         on_a_line = one_circle(loads)
-        refuse_undetermined(error, found.rival, on_a_line and len(self.known) < 5)
+        refuse_undetermined(error, found.second_minimum, on_a_line and len(self.known) < 5)
         root = np.sqrt(relative_error(loads))
         mislabelled = active_loads(loads, found.fit, error, self.names)
         try:
@@ -276,14 +276,14 @@ class _Work:
             raise SixportError(mislabelled) from None
         self.warnings += [*filter(None, [mislabelled]), *oriented.warnings]
         advance(0.8)
-        fit, doubtful = oriented.fit, oriented.unsettled | found.rival | (loads.spare <= 0)
+        fit, doubtful = oriented.fit, oriented.unsettled | found.second_minimum | (loads.dof <= 0)
         fit.junction = one_chart(fit.junction)
         errors = errors_of(budget, fit)
         error = rms_error(chart_metric(fit.junction), errors.own())
         trusted = ~doubtful & (error < min(max(5 * np.median(error), 1e-4), 2 * WEAK))
         if on_a_line and np.mean(error > 0.2 * root) > 0.3:
             factor = np.clip(0.5 * root / (error + 1e-100), _FOLD, 3 * _FOLD)[:, None, None]
-            errors = replace(errors, white=factor**2 * errors.white, fixed=factor * errors.fixed)
+            errors = replace(errors, white=factor**2 * errors.white, systematic=factor * errors.systematic)
             trusted[:] = False  # its error has one sign, which no mean over neighbours takes away
         smoothed = smooth(self.grid, budget, fit, errors, error, trusted)
         return _Outcome(
@@ -309,7 +309,7 @@ class _Work:
             own,
             errors.modes,
             rms_error(metric, errors.white),
-            typical_pattern(budget.merged),
+            power_shares(budget.merged),
             budget.excess,
             strength,
             np.asarray(weak * int(Flag.WEAK_CAL) | outcome.doubtful * int(Flag.AMBIGUOUS), np.int64),
@@ -341,7 +341,7 @@ class _Work:
         loose = sorted({*rough, *unsteady_connections(budget.merged)})
         self.warnings += [loose_warning(self.names[n]) for n in loose]
         rms = np.hypot([rough.get(n, 0.0) for n in range(len(self.names))], self.options.repeatability)
-        budget.stated = Stated(budget.stated.gamma, np.hypot(budget.stated.deviation, rms / np.sqrt(2)))
+        budget.stated = Stated(budget.stated.gamma, np.hypot(budget.stated.sigma, rms / np.sqrt(2)))
 
     def _notes(self, law: DetectorLaw, outcome: _Outcome) -> tuple[str, ...]:
         notes = simulation_note([connection.capture for connection in self.connections])

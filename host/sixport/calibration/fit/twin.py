@@ -37,4 +37,4 @@ def twin_of(loads: Loads, fit: Fit) -> Fit:
     box = _inversion(loads)
     a, b = fit.junction.behind(box)
     gamma = capped(moebius(box, fit.gamma.conj()), FARTHEST)
-    return Fit(Junction.from_waves(a.conj(), b.conj()), gamma, fit.cost)
+    return Fit(Junction.from_waves(a.conj(), b.conj()), gamma, fit.chi2)

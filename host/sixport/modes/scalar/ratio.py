@@ -26,7 +26,7 @@ class Ratio(NamedTuple):
     """(F,) each."""
 
     value: Floats
-    doubt: Floats
+    bound: Floats
     """A bound on the error from noise, the floor, and levels that disagree."""
     flags: Ints
 
@@ -80,8 +80,8 @@ class RatioMeter:
 def _merged(each: Floats, error: Floats, weight: Floats, flags: Ints) -> Ratio:
     total = weight.sum(axis=1)
     share = weight / np.where(total > 0, total, np.nan)[:, None]
-    value, doubt = (share * each).sum(axis=1), (share * error).sum(axis=1)
+    value, bound = (share * each).sum(axis=1), (share * error).sum(axis=1)
     scatter = np.sqrt((share * (each - value[:, None]) ** 2).sum(axis=1))
-    disagree = scatter > doubt + 0.5 * NEPERS_PER_DB * np.abs(value)
+    disagree = scatter > bound + 0.5 * NEPERS_PER_DB * np.abs(value)
     flags = flags | np.where(disagree, Flag.MISFIT, 0) | np.where(total > 0, 0, Flag.NO_VALUE)
-    return Ratio(value, doubt + scatter, flags)
+    return Ratio(value, bound + scatter, flags)

@@ -100,10 +100,10 @@ class Normalisation:
 
     def _magnitude(self, capture: Capture, reference: _Reference) -> Magnitude:
         rows = nearest(self.sweep.frequency_hz, capture.frequency_hz)
-        whole, whole_doubt = reference.ratio.value[rows], reference.ratio.doubt[rows]
+        whole, whole_bound = reference.ratio.value[rows], reference.ratio.bound[rows]
         ratio = reference.meter.ratio(capture, reference.top)
-        power, doubt = ratio.value / whole, (ratio.doubt + np.abs(ratio.value) * whole_doubt / whole) / whole
-        value, low, high = np.sqrt(np.maximum([power, power - doubt, np.maximum(power, 0) + doubt], 0))
+        power, bound = ratio.value / whole, (ratio.bound + np.abs(ratio.value) * whole_bound / whole) / whole
+        value, low, high = np.sqrt(np.maximum([power, power - bound, np.maximum(power, 0) + bound], 0))
         law, loss_db = reference.meter.law, -20 * np.log10(high)
         law_db = _RIPPLE_DB[law.kind] + _SCALE_ERROR[law.kind] * np.abs(loss_db)
         if isinstance(law, LogCurves):
@@ -165,10 +165,10 @@ def _law(bridge: Bridge, captures: Mapping[str, Capture], pad_db: float | None) 
 def _reference(meter: RatioMeter, captures: list[Capture], tracking: float) -> _Reference:
     """Port errors move an open and a short opposite ways, so their mean in dB is free of them."""
     ratios = [meter.ratio(capture) for capture in captures]
-    values, doubts, flags = (np.array(part) for part in zip(*ratios, strict=True))
-    clear = (values > 2 * doubts).all(axis=0)
+    values, bounds, flags = (np.array(part) for part in zip(*ratios, strict=True))
+    clear = (values > 2 * bounds).all(axis=0)
     mean = np.exp(np.log(np.where(clear, values, np.nan)).mean(axis=0))
-    ratio = Ratio(mean, doubts.mean(axis=0), np.bitwise_or.reduce(flags) | np.where(clear, 0, Flag.NO_VALUE))
+    ratio = Ratio(mean, bounds.mean(axis=0), np.bitwise_or.reduce(flags) | np.where(clear, 0, Flag.NO_VALUE))
     top = max(float(np.nan_to_num(meter.law.power(capture)[..., meter.over]).max()) for capture in captures)
     return _Reference(meter, captures[0], ratio, top, tracking)
 
