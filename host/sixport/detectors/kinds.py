@@ -1,4 +1,4 @@
-"""The kinds of detector, and the table that describes any other."""
+"""The kinds of detector, their nominal figures, and the table that describes any other."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,7 +10,22 @@ from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
 
 DETECTOR_KINDS = ("log", "diode", "power")
+
+# The AD8318's slope has two nominal values. Users' results rest on each, so they are not made one.
 NOMINAL_SLOPE_V_PER_DB = -0.025
+"""The round figure. A calibration only starts from it, and fits the true slope."""
+AD8318_V_PER_DB = -0.0245
+"""The typical figure at 900 MHz. The power meter and the scalar analyzer take their dB scale from it."""
+AD8318_INTERCEPT_DBM = 22.0
+AD8318_RANGE_DBM = (-58.0, -1.0)
+"""The typical figures at 900 MHz: where its line reaches 0 V, and the part of that line that it follows."""
+VOLTS_PER_MW = {"diode": 558.0, "power": 1.0}
+"""For a diode, the reference board's at low frequencies: two in square law, 1.85 V/mW, and a gain of 301."""
+_LEAST_SLOPE_V_PER_DB = 1e-5
+"""At this slope 80 dB moves a 12-bit ADC by one code, so anything less is a typing mistake."""
+
+
+NEPERS_PER_DB = np.log(10) / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +64,7 @@ def check_detector(detector: Detector, slope_v_per_db: float) -> None:
         raise SixportError(
             f"{detector!r} is not a kind of detector; use log, diode or power, or give a table"
         )
-    if not 1e-5 < abs(slope_v_per_db) < np.inf:
+    if not _LEAST_SLOPE_V_PER_DB < abs(slope_v_per_db) < np.inf:
         raise SixportError(f"the slope cannot be {slope_v_per_db:g} V/dB; an AD8318's is -0.025")
 
 

@@ -16,9 +16,10 @@ from scipy import sparse
 from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
+from sixport.detectors.kinds import NEPERS_PER_DB
 from sixport.detectors.readings import referred_volts
+from sixport.detectors.table import read_curve
 
-NEPERS_PER_DB = np.log(10) / 10
 TILTS = 4
 """Terms in t: one constant and three that vary with frequency."""
 EXTRAS = TILTS + 1
@@ -91,10 +92,8 @@ class DetectorLaw:
             return x, np.broadcast_to(np.abs(per_volt), x.shape), np.log(lifted), (x > 0) / lifted
         if self.kind == "table":
             per_volt = np.empty_like(x)
-            for d, (v, log_x) in enumerate(self.table):
-                piece = np.clip(np.searchsorted(v, volts[..., d]) - 1, 0, v.size - 2)
-                per_volt[..., d] = (np.diff(log_x) / np.diff(v))[piece]
-                x[..., d] = log_x[piece] + per_volt[..., d] * (volts[..., d] - v[piece])
+            for d, curve in enumerate(self.table):
+                x[..., d], per_volt[..., d] = read_curve(curve, volts[..., d])
         t = np.clip(x, -40, 40)
         x = np.exp(t)
         return x, x * np.abs(per_volt), t, 1 / x

@@ -25,10 +25,8 @@ from scipy import linalg
 from sixport.core.arrays import Floats
 from sixport.core.batch import spread
 from sixport.core.capture import DETECTORS, Capture
-from sixport.detectors.law import NEPERS_PER_DB
+from sixport.detectors.kinds import AD8318_V_PER_DB, NEPERS_PER_DB
 from sixport.detectors.steps import STEP_ERROR
-
-AD8318_V_PER_DB = -0.0245
 
 # Standard deviations, before any reading.
 _PART_SLOPE = 0.03

@@ -6,8 +6,8 @@ import numpy as np
 
 from sixport.core.arrays import Bools, Floats
 from sixport.core.capture import DETECTORS
-from sixport.detectors.kinds import Detector, DetectorTable
-from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, PADDING, DetectorLaw
+from sixport.detectors.kinds import NEPERS_PER_DB, Detector, DetectorTable
+from sixport.detectors.law import EXTRAS, PADDING, DetectorLaw
 from sixport.detectors.readings import Readings, ends_of_steps
 from sixport.detectors.table import dense_curves
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
-from sixport.detectors.law import EXTRAS, NEPERS_PER_DB, TILTS, DetectorLaw
+from sixport.detectors.kinds import NEPERS_PER_DB
+from sixport.detectors.law import EXTRAS, TILTS, DetectorLaw
 
 
 @dataclass

@@ -15,8 +15,8 @@ from sixport.core.batch import dot, spread
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import SixportError
 from sixport.core.uncertainty import chi2_limit
-from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
-from sixport.detectors.law import NEPERS_PER_DB, Converted, DetectorLaw
+from sixport.detectors.kinds import NEPERS_PER_DB, NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
+from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.merge import Merged, merge
 from sixport.detectors.noise import Noise, first_noise, variance_components, variances
 from sixport.detectors.nominal import nominal_law, responsive

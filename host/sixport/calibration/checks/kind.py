@@ -15,8 +15,8 @@ from sixport.calibration.inputs import Connection, common_grid, gather
 from sixport.core.arrays import Floats
 from sixport.core.batch import spread
 from sixport.core.errors import SixportError
-from sixport.detectors.kinds import DETECTOR_KINDS, Detector, uses_dark
-from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
+from sixport.detectors.kinds import DETECTOR_KINDS, NEPERS_PER_DB, Detector, uses_dark
+from sixport.detectors.law import DetectorLaw
 from sixport.detectors.nominal import nominal_law
 from sixport.detectors.readings import Readings, ends_of_steps, mean_dark
 

@@ -6,7 +6,8 @@ from sixport.calibration.fit.budget import Budget
 from sixport.calibration.fit.leastsq import Fit, respond
 from sixport.core.arrays import Floats
 from sixport.core.batch import chunks
-from sixport.detectors.law import NEPERS_PER_DB, RANGE_MARGIN, DetectorLaw
+from sixport.detectors.kinds import NEPERS_PER_DB
+from sixport.detectors.law import RANGE_MARGIN, DetectorLaw
 from sixport.detectors.readings import Readings
 
 

@@ -41,8 +41,8 @@ from sixport.core.flags import Flag
 from sixport.core.progress import Progress
 from sixport.core.simulated import simulation_note
 from sixport.core.text import listed
-from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
-from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
+from sixport.detectors.kinds import NEPERS_PER_DB, NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
+from sixport.detectors.law import DetectorLaw
 from sixport.detectors.merge import power_shares
 from sixport.detectors.noise import Noise
 from sixport.detectors.nominal import nominal_law

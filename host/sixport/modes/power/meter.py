@@ -13,21 +13,15 @@ from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS, Capture, own_flags
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
-from sixport.detectors.kinds import DETECTOR_KINDS, DetectorTable
+from sixport.detectors.absolute import nominal_dbm
+from sixport.detectors.kinds import DETECTOR_KINDS, VOLTS_PER_MW, DetectorTable
 from sixport.detectors.law import DetectorLaw
-from sixport.detectors.log_curves import AD8318_V_PER_DB
 from sixport.instrument import Instrument
 from sixport.modes.power.result import Entry, PowerReading
 
-LOG_INTERCEPT_DBM = 22.0
-LOG_RANGE_DBM = (-58.0, -1.0)
-"""The AD8318's typical figures at 900 MHz."""
-VOLTS_PER_MW = {"diode": 558.0, "power": 1.0}
-"""For a diode, the reference board's at low frequencies: two in square law, 1.85 V/mW, and a gain of 301."""
 SAMPLES = 1024
-_ZERO_ERROR_V = 1e-3
 _STEADY_V = 0.03
-"""Samples that scatter by more than this may have clipped, wherever their mean lies."""
+"""Samples that scatter by more than this may have clipped, wherever their mean lies. By judgement."""
 
 
 class Detectors(Protocol):
@@ -105,12 +99,12 @@ class PowerMeter:
         return self._convert(float(volts[own]), float(sigma_v[own]), flags)
 
     def _convert(self, volts: float, sigma_v: float, flags: Flag) -> PowerReading:
-        nominal_dbm, doubtful = self._nominal(volts, sigma_v)
-        level_db, doubtful = (
-            self._fitted(self._law, volts, doubtful) if self._law else (nominal_dbm, doubtful)
+        rough_dbm, out_of_range = nominal_dbm(self._curve, self.channel - 1, volts, sigma_v, self._zero_v)
+        level_db, out_of_range = (
+            self._fitted(self._law, volts, out_of_range) if self._law else (rough_dbm, out_of_range)
         )
-        flags |= Flag.LAW_RANGE if doubtful else Flag(0)
-        if not np.isfinite(level_db + nominal_dbm):
+        flags |= Flag.LAW_RANGE if out_of_range else Flag(0)
+        if not np.isfinite(level_db + rough_dbm):
             flags |= Flag.NO_VALUE
         known = 0.0 if self.relative else self.reference_dbm
         if self._shift_db is None and known is not None and flags:
@@ -120,33 +114,18 @@ class PowerMeter:
             )
         shift_db = self._shift_db
         if shift_db is None:
-            shift_db = (nominal_dbm if known is None else known) - level_db
+            shift_db = (rough_dbm if known is None else known) - level_db
             self._shift_db = None if flags else shift_db
         return PowerReading(level_db + shift_db + self.offset_db, volts, flags)
 
-    def _nominal(self, volts: float, sigma_v: float) -> tuple[float, bool]:
-        """dBm, and whether that is outside the detector's range."""
-        if isinstance(self._curve, DetectorTable):
-            curve = self._curve.volts[:, self.channel - 1]
-            order = np.argsort(curve)[: np.isfinite(curve).sum()]
-            dbm = float(np.interp(volts, curve[order], self._curve.power_dbm[order]))
-            return dbm, not curve[order[0]] <= volts <= curve[order[-1]]
-        if self._curve == "log":
-            dbm = LOG_INTERCEPT_DBM + volts / AD8318_V_PER_DB
-            return dbm, not LOG_RANGE_DBM[0] <= dbm <= LOG_RANGE_DBM[1]
-        signal_v, doubt_v = abs(volts - self._zero_v), np.hypot(np.nan_to_num(sigma_v), _ZERO_ERROR_V)
-        if not signal_v > 2 * doubt_v:
-            return np.nan, True
-        return float(10 * np.log10(signal_v / VOLTS_PER_MW[self._curve])), bool(signal_v < 10 * doubt_v)
-
-    def _fitted(self, law: DetectorLaw, volts: float, doubtful: bool) -> tuple[float, bool]:
+    def _fitted(self, law: DetectorLaw, volts: float, out_of_range: bool) -> tuple[float, bool]:
         hertz = np.array([self.frequency_hz or law.band_hz.mean()])
         capture = Capture(hertz, np.array([np.nan]), np.full((1, 1, DETECTORS), volts))
         if self._needs_zero:
             capture = replace(capture, dark_v=np.full((1, DETECTORS), self._zero_v))
         power, outside = (part[0, 0, self.channel - 1] for part in (law.power(capture), law.outside(capture)))
         return float(10 * np.log10(power)) if power > 0 else np.nan, bool(
-            outside or (doubtful and self._needs_zero)
+            outside or (out_of_range and self._needs_zero)
         )
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from sixport.core.arrays import Floats, Ints
 from sixport.core.capture import Capture, own_flags
 from sixport.core.flags import Flag
-from sixport.detectors.law import NEPERS_PER_DB, DetectorLaw
+from sixport.detectors.kinds import NEPERS_PER_DB
+from sixport.detectors.law import DetectorLaw
 from sixport.detectors.log_curves import LogCurves
 
 Law = DetectorLaw | LogCurves
