@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sixport.calibration import fit_calibration
+from sixport.calibration.loads import DRAWER
 from sixport.core.flags import Flag
 from tests.calibration.cases import (
     SIX_STANDARDS,
@@ -104,3 +105,14 @@ def test_a_standard_that_slipped_at_one_frequency_is_flagged_there():
     slipped = rig.capture(np.exp(0.25j * (np.arange(41) == 12)))
     calibration = fit(rig, with_capture(rig.connections(), "open", slipped))
     assert np.flatnonzero(calibration.flags).tolist() == [12]
+
+
+def test_the_load_that_is_advised_mends_the_weak_frequency():
+    rig = Rig(9, detector="power", f=np.linspace(1.8e9, 2.2e9, 5))
+    loads = dict(COINCIDING)
+    for _ in range(3):
+        calibration = fit(rig, rig.connections(unknown=loads))
+        for warning in calibration.warnings:
+            loads |= {load.words: load.gamma for load in DRAWER if f"add {load.words}," in warning}
+    assert len(loads) > len(COINCIDING)
+    assert not calibration.flags.any()

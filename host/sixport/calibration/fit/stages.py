@@ -319,7 +319,7 @@ class _Work:
             None, [opposite_ends(self.grid[good], fit.junction[good], self.stated, self.names)]
         )
         if not (outcome.mislabelled or self.suspect):
-            self.warnings += weak_ranges(constants, own, error, relative_error(budget.loads()), misfit)
+            self.warnings += weak_ranges(constants, error, relative_error(budget.loads()), misfit)
         loads = dict(zip(self.names, fit.gamma.T.copy(), strict=True))
         return Calibration(
             self.connections,
