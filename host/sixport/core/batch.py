@@ -11,6 +11,8 @@ from sixport.core.arrays import Floats, Ints
 
 CHUNK_ELEMENTS = 8192
 """Rows times connections in one batch. It keeps working arrays in cache and bounds the memory."""
+TINY = 1e-100
+"""Added to a divisor that may be zero, as for a missing reading. It decides nothing."""
 
 
 class Rows:

@@ -12,7 +12,7 @@ CIRCLE_95 = 2.4477
 
 
 DECISIVE = 14.0
-"""A difference in χ² that makes one fit a thousand times likelier than another."""
+"""A difference in χ² that makes one fit a thousand times likelier than another: exp(14 / 2) is 1,097."""
 
 
 @cache
@@ -62,7 +62,12 @@ def carried(covariance: Floats | None, slope: Complexes) -> Floats | None:
 
 
 def chi2_limit(dof: Floats, chance: float = 1e-4) -> Floats:
-    """The χ² that noise alone exceeds with probability `chance`."""
+    """The χ² on `dof` degrees of freedom that noise alone exceeds with probability `chance`."""
     values, index = np.unique(np.maximum(dof, 1), return_inverse=True)
     limit: Floats = chdtri(values, chance)[index].reshape(np.shape(dof))
     return limit
+
+
+def chi2_median(dof: Floats) -> Floats:
+    """About the median of χ², which lies 0.55 to 0.67 below its mean."""
+    return np.maximum(dof - 0.6, 0.4)

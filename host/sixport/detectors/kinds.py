@@ -9,6 +9,8 @@ from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
 from sixport.core.errors import SixportError
 
+NEPERS_PER_DB = np.log(10) / 10
+"""The change in ln P for one dB. Here a neper always means a unit of ln P."""
 DETECTOR_KINDS = ("log", "diode", "power")
 
 # The AD8318's slope has two nominal values. Users' results rest on each, so they are not made one.
@@ -23,9 +25,6 @@ VOLTS_PER_MW = {"diode": 558.0, "power": 1.0}
 """For a diode, the reference board's at low frequencies: two in square law, 1.85 V/mW, and a gain of 301."""
 _LEAST_SLOPE_V_PER_DB = 1e-5
 """At this slope 80 dB moves a 12-bit ADC by one code, so anything less is a typing mistake."""
-
-
-NEPERS_PER_DB = np.log(10) / 10
 
 
 @dataclass(frozen=True, eq=False)

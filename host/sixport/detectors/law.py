@@ -3,7 +3,10 @@
     P = (x − δ) exp(s(t))
 
 x is the nominal law and t is about ln x. The correction s is a cubic spline in t, plus t times a cubic in
-frequency. δ mends the offset of a diode.
+frequency. δ mends the offset of a diode. s and δ are linear in the coefficients, so a fit of them is linear
+least squares at each step, with the matrix that `design` gives.
+
+A calibration file holds the fields of `DetectorLaw` under their names, so their meaning cannot change.
 """
 
 from dataclasses import dataclass
@@ -23,9 +26,16 @@ from sixport.detectors.table import read_curve
 TILTS = 4
 """Terms in t: one constant and three that vary with frequency."""
 EXTRAS = TILTS + 1
+"""The coefficients that follow the spline's: the tilts, and δ."""
 RANGE_MARGIN = 0.7 * NEPERS_PER_DB
+"""How far outside the fitted range a reading may lie unflagged. By judgement: less than one knot further."""
 PADDING = 5 * NEPERS_PER_DB
-"""How far the spline runs on past the readings, with a growing error."""
+"""How far the spline runs on past the readings, with a growing error. By judgement."""
+_NARROWEST_BAND = 0.2
+"""Tilts are drawn across at least this fraction of the top frequency, so a narrow sweep has hardly any."""
+_LARGEST_LOG = 40
+"""Keeps exp finite on nonsense: it is 174 dB."""
+_CURVE_POINTS = 200
 _DETECTOR = np.arange(DETECTORS)
 _B_SPLINE = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
@@ -77,6 +87,7 @@ class DetectorLaw:
 
     @property
     def linear(self) -> bool:
+        """Whether x is linear in volts, and so may be zero."""
         return self.kind in ("diode", "power")
 
     @property
@@ -94,7 +105,7 @@ class DetectorLaw:
             per_volt = np.empty_like(x)
             for d, curve in enumerate(self.table):
                 x[..., d], per_volt[..., d] = read_curve(curve, volts[..., d])
-        t = np.clip(x, -40, 40)
+        t = np.clip(x, -_LARGEST_LOG, _LARGEST_LOG)
         x = np.exp(t)
         return x, x * np.abs(per_volt), t, 1 / x
 
@@ -108,7 +119,7 @@ class DetectorLaw:
     def _tilts(self, frequency_hz: Floats, ndim: int) -> Floats:
         """(F, 1, ..., TILTS): Legendre polynomials across the band."""
         low, high = self.band_hz
-        across = np.clip((2 * frequency_hz - low - high) / max(high - low, 0.2 * high, 1), -1, 1)
+        across = np.clip((2 * frequency_hz - low - high) / max(high - low, _NARROWEST_BAND * high, 1), -1, 1)
         terms: Floats = np.polynomial.legendre.legvander(across, TILTS - 1)
         return terms.reshape(len(across), *[1] * (ndim - 2), TILTS)
 
@@ -119,15 +130,16 @@ class DetectorLaw:
         return _B_SPLINE @ windows.reshape(-1, 4).T
 
     def convert(self, volts: Floats, frequency_hz: Floats) -> Converted:
+        """`volts` (F, ..., 4) as powers."""
         read = np.isfinite(volts)
         x, x_slope, t, t_slope = self.nominal(np.where(read, volts, self.origin_v))
         interval, u = self._place(t)
         c0, c1, c2, c3 = self._pieces[:, interval + self._intervals * _DETECTOR]
         tilt = self._tilts(frequency_hz, t.ndim) @ self.coefficients[:, -EXTRAS:-1].T
-        stretch = np.exp(np.clip(c0 + u * (c1 + u * (c2 + u * c3)) + tilt * t, -40, 40))
-        bend = (c1 + u * (2 * c2 + 3 * u * c3)) * (self._intervals / np.diff(self.domain)[:, 0]) + tilt
+        stretch = np.exp(np.clip(c0 + u * (c1 + u * (c2 + u * c3)) + tilt * t, -_LARGEST_LOG, _LARGEST_LOG))
+        ds_dt = (c1 + u * (2 * c2 + 3 * u * c3)) * (self._intervals / np.diff(self.domain)[:, 0]) + tilt
         x = x - self.coefficients[:, -1]
-        slope = x_slope * stretch * np.abs(1 + x * t_slope * bend)
+        slope = x_slope * stretch * np.abs(1 + x * t_slope * ds_dt)
         return Converted(x * stretch * read, slope, t, stretch, read)
 
     def design(self, t: Floats, frequency_hz: Floats, by_s: Floats, by_offset: Floats) -> sparse.csr_array:
@@ -164,6 +176,7 @@ class DetectorLaw:
         return (left + u * (right - left)) * converted.power**2
 
     def _volts(self, detector: int, t: Floats) -> Floats:
+        """The inverse of the nominal law."""
         if self.kind == "table":
             v, log_x = self.table[detector]
             order = np.argsort(log_x)
@@ -174,8 +187,8 @@ class DetectorLaw:
         return result
 
     def invert(self, power: Floats, frequency_hz: Floats) -> Floats:
-        """The volts that read as `power` (F, 4)."""
-        grid = np.linspace(self.domain[:, 0], self.domain[:, 1], 200)
+        """The volts that read as `power` (F, 4): from the mid-band curve, and then one Newton step."""
+        grid = np.linspace(self.domain[:, 0], self.domain[:, 1], _CURVE_POINTS)
         volts = np.stack([self._volts(d, grid[:, d]) for d in range(DETECTORS)], axis=1)
         curve = np.maximum.accumulate(self.convert(volts, np.full(len(grid), self.band_hz.mean())).power)
         guess = np.stack([np.interp(power[:, d], curve[:, d], volts[:, d]) for d in range(DETECTORS)], axis=1)
@@ -217,7 +230,7 @@ class DetectorLaw:
         low, high = np.clip(self.fitted[detector], *self.domain[detector])
         high = high - PADDING if np.isinf(self.fitted[detector, 1]) else high
         low = max(low, np.log(2 * self.knee[detector])) if self.linear else low
-        volts = np.full((200, 1, DETECTORS), np.nan)
+        volts = np.full((_CURVE_POINTS, 1, DETECTORS), np.nan)
         volts[:, 0, detector] = self._volts(detector, np.linspace(low, high, len(volts)))
         middle = np.full(len(volts), self.band_hz.mean())
         at = self.convert(volts, middle)

@@ -28,10 +28,11 @@ from sixport.core.capture import DETECTORS, Capture
 from sixport.detectors.kinds import AD8318_V_PER_DB, NEPERS_PER_DB
 from sixport.detectors.steps import STEP_ERROR
 
-# Standard deviations, before any reading.
+# Standard deviations, before any reading. They are by judgement unless they say more.
 _PART_SLOPE = 0.03
 """The AD8318's limits are ±6%."""
 _BATCH_SLOPE = 0.01
+"""Of the mean slope of the detectors, if they are AD8318s."""
 _ANY_SLOPE = 0.3
 _BEND_DB, _PART_BEND_DB = 1.0, 0.2
 _RIPPLE_DB = 0.1
@@ -40,7 +41,9 @@ _STEP_DB, _STEP_WANDER_DB = STEP_ERROR / NEPERS_PER_DB, 0.1
 _LEAK_DB = 0.4
 """How unlike the leak may be at two detectors. It does not average out."""
 _KNOWN_DB = 0.02
+"""Of a known attenuator."""
 _FREE_DB = 300.0
+"""Of anything that is not known at all."""
 
 _BEND_WIDTHS_DB = np.array([3.0, 6.0])
 _RIPPLE_WIDTH_DB = 2.0
@@ -49,9 +52,16 @@ _SHARED = 1 + _BEND_WIDTHS_DB.size
 _OWN = _SHARED + _RIPPLE_CENTRES_DB.size
 _TERMS = _SHARED + DETECTORS * _OWN
 _CLEAR_DB = 10.0
-"""Above the floor, for a reading to be fitted."""
+"""Above the floor, for a reading to be fitted. The floor then adds 0.4 dB at most."""
+_FOLLOWING = 0.7
+"""A detector that follows the steps by less than this share is on its floor. By judgement."""
+_MOST_DARK = 0.5
+"""A reading that is more leak than signal is left out."""
+_OTHER_PART_SIGMAS = 3
+"""A slope that is further than this from the AD8318's is another part's."""
 _MOST_ROWS = 60
 _BOUND_SIGMAS = 2.5
+"""A normal error stays within this 99 times in 100."""
 _UNCHECKED_SLOPE = 0.1
 """With no steps, nothing tells an AD8318 from an AD8317."""
 _GRID_DB = np.arange(-120, 60, 0.25)
@@ -108,9 +118,10 @@ class LogCurves:
 
     def corrected(self, detector: int, whole: Capture, part: Capture, error_db: float) -> Self:
         """The curves, given that `detector` falls from `whole` to `part` by `error_db` more than read."""
-        return replace(self._told(self._drop(detector, whole, part), error_db, _KNOWN_DB), scale_error=0.0)
+        return replace(self._updated(self._drop(detector, whole, part), error_db, _KNOWN_DB), scale_error=0.0)
 
-    def _told(self, terms: Floats, error: float, sigma: float) -> Self:
+    def _updated(self, terms: Floats, error: float, sigma: float) -> Self:
+        """The curves after one more observation, of `terms`, that is `error` more than they predict."""
         moved = self.covariance @ terms
         gain = moved / (terms @ moved + sigma**2)
         return replace(
@@ -150,10 +161,10 @@ def fit_log_curves(captures: Sequence[Capture], channels: Sequence[int]) -> LogC
         covariance += np.outer(stretch, stretch)
     curves = LogCurves(v_per_db, top_v, mean, covariance)
     off, sigma = v_per_db / AD8318_V_PER_DB - 1 - mean[0], np.sqrt(covariance[0, 0])
-    if abs(off) > 3 * sigma:
-        return curves  # some other kind of log detector
-    bound = max(abs(off) - sigma, 0) if rise.any() else _UNCHECKED_SLOPE
-    return replace(curves._told(np.eye(_TERMS)[0], off, _BATCH_SLOPE), scale_error=bound)
+    if abs(off) > _OTHER_PART_SIGMAS * sigma:
+        return curves
+    scale_error = max(abs(off) - sigma, 0) if rise.any() else _UNCHECKED_SLOPE
+    return replace(curves._updated(np.eye(_TERMS)[0], off, _BATCH_SLOPE), scale_error=scale_error)
 
 
 def _rough_slope(captures: Sequence[Capture], incident: int) -> float:
@@ -174,17 +185,17 @@ def _evidence(
     x = (np.concatenate([capture.volts[rows], dark_v[:, None]], axis=1)[..., channels] - top_v) / v_per_db
     usable = x > floor_db + _CLEAR_DB
     usable[:, :-1] &= (capture.flags[rows] == 0)[..., None]
-    if levels > 1:  # on its floor, a detector hardly follows the steps
-        usable &= (x[:, -2] - x[:, 0] > 0.7 * np.ptp(capture.source_dbm))[:, None]
+    if levels > 1:
+        usable &= (x[:, -2] - x[:, 0] > _FOLLOWING * np.ptp(capture.source_dbm))[:, None]
     dark_share = np.nan_to_num(np.exp(NEPERS_PER_DB * (x[:, -1:] - x[:, :-1])))
-    usable[:, :-1] &= dark_share < 0.5
+    usable[:, :-1] &= dark_share < _MOST_DARK
     x = np.where(usable, x, 0)
     design = np.zeros((*x.shape, _TERMS + steps.size + 1))
     for column, detector in enumerate(channels):
         design[:, :, column, :_TERMS] = _terms(x[..., column], detector)
     design[:, :-1, :, _TERMS:-1] = -1.0 * (capture.source_dbm[:, None, None] == steps)
     design[..., -1] = x - np.append(np.nan_to_num(capture.source_dbm), 0)[:, None]
-    design[:, :-1, :, -1] += np.log1p(-np.minimum(dark_share, 0.5)) / NEPERS_PER_DB
+    design[:, :-1, :, -1] += np.log1p(-np.minimum(dark_share, _MOST_DARK)) / NEPERS_PER_DB
     # Each detector's share of the wave is free at every frequency, and so is the size of the leak.
     alone = np.append(np.full(levels, _READING_DB), _LEAK_DB * np.sqrt(count))[:, None]
     wander = np.append(np.full(levels, _STEP_WANDER_DB), _FREE_DB)

@@ -12,7 +12,15 @@ from sixport.core.flags import Flag
 from sixport.core.grids import match_frequencies
 
 SPOILT = Flag.NO_LOCK | Flag.CLIPPED | Flag.OVERRUN | Flag.ADC_RANGE
+"""Flags that make a reading useless for a fit."""
 ALL_CHANNELS = tuple(range(DETECTORS))
+_DARK_HALF_WIDTHS = (1, 3, 10, 40)
+"""Windows over which dark readings may be averaged, besides the whole sweep."""
+_ALIKE_SPREAD = 1.6
+"""Stated errors are alike if their 84th percentile is within this factor of their 16th. Chance alone gives
+1.45 with 16 samples, and 1.2 with 64."""
+_BURST = 2
+"""A stated error this many times the median is real: with 16 samples that is five standard deviations."""
 
 
 @dataclass
@@ -45,11 +53,11 @@ def mean_dark(captures: Sequence[Capture]) -> Floats:
 def _quiet_dark(dark: Floats) -> Floats:
     """One detector's dark readings, averaged over the window that best predicts each from the others."""
     read = np.flatnonzero(np.isfinite(dark))
-    if read.size < 4:
+    if read.size < 4:  # too few to compare windows
         return np.full(dark.shape, dark[read].mean() if read.size else np.nan)
     values, index = dark[read] - dark[read[0]], np.arange(read.size)
     errors, means = [], []
-    for half in (1, 3, 10, 40, read.size):
+    for half in (*_DARK_HALF_WIDTHS, read.size):
         size = np.minimum(index + half + 1, read.size) - np.maximum(index - half, 0)
         means.append(running_mean(values, half))
         errors.append(np.mean(((values - means[-1]) * size / (size - 1)) ** 2))
@@ -66,10 +74,10 @@ def _pooled(sigma_v: Floats) -> Floats:
         return np.full(sigma_v.shape, np.nan)
     low, middle, high = np.percentile(sigma_v[good], [16, 50, 84])
     sigma_v = np.where(good, sigma_v, middle)
-    if high > 1.6 * low:
+    if high > _ALIKE_SPREAD * low:
         result: Floats = np.maximum(sigma_v, low)
         return result
-    usual = sigma_v < 2 * middle
+    usual = sigma_v < _BURST * middle
     return np.where(usual, np.sqrt(np.mean(sigma_v[usual] ** 2)), sigma_v)
 
 

@@ -10,7 +10,7 @@ from sixport.calibration.inputs import Stated
 from sixport.core.arrays import Floats
 from sixport.core.batch import Rows, chunks, dot, gram
 from sixport.detectors.law import DetectorLaw
-from sixport.detectors.merge import Merged, excess_shapes, law_errors, merge, power_shares
+from sixport.detectors.merge import Merged, excess_shapes, law_errors, levels_disagree, merge, power_shares
 from sixport.detectors.noise import Noise
 from sixport.detectors.readings import Readings
 
@@ -33,7 +33,11 @@ class Budget(Rows):
         parts = []
         for rows in chunks(*stated.gamma.shape):
             at, merged = merge(law, noise, readings[rows])
-            worse = np.where(merged.unsteady, merged.level_chi2 / np.maximum(merged.dof, 1), 1)
+            worse = np.where(
+                levels_disagree(merged.level_chi2, merged.dof),
+                merged.level_chi2 / np.maximum(merged.dof, 1),
+                1,
+            )
             merged.white += (merged.white + merged.systematic) * (worse - 1)[..., None]
             modes, rest = law_errors(law, at, merged, readings.frequency_hz[rows])
             parts.append(

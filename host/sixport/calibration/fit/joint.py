@@ -12,10 +12,10 @@ from sixport.core.batch import dot
 from sixport.core.capture import DETECTORS
 from sixport.detectors.law import Converted, DetectorLaw
 from sixport.detectors.merge import Merged, excess_shapes, merge, power_shares
-from sixport.detectors.noise import Noise, first_noise, variance_components, variances
+from sixport.detectors.noise import Noise, first_noise, robust_weights, variance_components, variances
 from sixport.detectors.posterior import Evidence, Posterior
 from sixport.detectors.readings import Readings
-from sixport.detectors.steps import at_fitted, fit_steps, noise_after, read_steps, robust_weights
+from sixport.detectors.steps import at_fitted, fit_steps, noise_after, read_steps
 
 FIRST_EXCESS = np.array([0.01, 0.01]) ** 2
 _SAME_VOLTS = 0.005
@@ -102,14 +102,14 @@ class JointFit:
         )
         if steps is None:
             change, promised = posterior.update(worth * hessian, worth * gradient, learn=learn)
-            self.dof = float(self.loads.dof.clip(0).sum()) - posterior.used(hessian)
+            self.dof = float(self.loads.dof.clip(0).sum()) - posterior.dof_taken(hessian)
         else:
             change, promised = posterior.update(
                 worth * (hessian + steps.hessian), worth * (gradient + steps.gradient), learn=learn
             )
             self.noise = noise_after(posterior, self.noise, steps, change)
-            self.dof = float(self.merged.dof.sum()) - posterior.used(steps.hessian)
-        self._learn_excess(evidence, change, posterior.used(hessian))
+            self.dof = float(self.merged.dof.sum()) - posterior.dof_taken(steps.hessian)
+        self._learn_excess(evidence, change, posterior.dof_taken(hessian))
         return promised
 
     def _junction_evidence(self, law: DetectorLaw, at: Converted) -> Evidence:
@@ -141,9 +141,7 @@ class JointFit:
             ]
         shapes = (shapes * self.loads.weight[..., None] ** 2).reshape(*evidence.residual.shape, -1)
         residual = evidence.after(change)[kept]
-        sizes = tying @ variance_components(
-            evidence.projector[kept], residual, shapes[kept], now, tying, used
-        )
+        sizes = variance_components(evidence.projector[kept], residual, shapes[kept], now, tying, used)
         if not self._readings.stepped:
             self.noise = replace(self.noise, volts2=sizes[:DETECTORS], relative2=float(sizes[DETECTORS]))
             sizes = np.array([0, sizes[-1]])

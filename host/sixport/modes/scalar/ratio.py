@@ -15,12 +15,19 @@ from sixport.detectors.log_curves import LogCurves
 
 Law = DetectorLaw | LogCurves
 
+# The sizes here are by judgement.
 _UNSTATED_NOISE_V = 1e-3
+_BOUND_SIGMAS = 3
 _ADC_ERROR_V = 3e-4
 """What the ADC's uneven steps leave in a mean, however many samples it has."""
 _FLOOR_ERROR = 0.35
 """How wrong a log detector's dark power may be as the amount to subtract."""
 _LEVEL_ERROR = 0.1 * NEPERS_PER_DB
+"""What the law leaves at any one level, so that the strongest does not take all the weight."""
+_LEVELS_DISAGREE = 0.5 * NEPERS_PER_DB
+"""Scatter between the levels, beyond their bounds, that is flagged."""
+_COMPRESSION, _COMPRESSED = 0.3, 1.5 * NEPERS_PER_DB
+"""Above the standards' power, the relative error for each square neper; and how far above it is flagged."""
 
 
 class Ratio(NamedTuple):
@@ -63,17 +70,17 @@ class RatioMeter:
         stated = np.nan if capture.sigma_v is None else capture.sigma_v
         sigma_v = np.hypot(np.nan_to_num(stated, nan=_UNSTATED_NOISE_V), _ADC_ERROR_V)
         with np.errstate(divide="ignore", invalid="ignore"):
-            error = 3 * sigma_v * self.law.power_per_volt(capture) + _FLOOR_ERROR * floor
+            error = _BOUND_SIGMAS * sigma_v * self.law.power_per_volt(capture) + _FLOOR_ERROR * floor
             each, lit = power[..., over] / power[..., under], power[..., under] > 2 * error[..., under]
             error = np.hypot(error[..., over], each * error[..., under]) / power[..., under]
             read = np.isfinite(each) & lit
             excess = np.nan_to_num(np.log(np.maximum(power[..., over] / top, 1)))
         each, error = np.where(read, each, 0), np.where(read, error, np.inf)
-        flags = capture.flags | np.where(excess > 1.5 * NEPERS_PER_DB, Flag.LAW_RANGE, 0)
+        flags = capture.flags | np.where(excess > _COMPRESSED, Flag.LAW_RANGE, 0)
         good = read & (flags == 0)
         used = np.where(good.any(axis=1, keepdims=True), good, read)
         typical = np.abs(each).max(axis=1, keepdims=True)
-        error = error + typical * 0.3 * excess**2
+        error = error + typical * _COMPRESSION * excess**2
         weight = used / (error**2 + (_LEVEL_ERROR * typical) ** 2)
         return _merged(each, np.where(used, error, 0), weight, np.bitwise_or.reduce(flags * used, axis=1))
 
@@ -83,6 +90,6 @@ def _merged(each: Floats, error: Floats, weight: Floats, flags: Ints) -> Ratio:
     share = weight / np.where(total > 0, total, np.nan)[:, None]
     value, bound = (share * each).sum(axis=1), (share * error).sum(axis=1)
     scatter = np.sqrt((share * (each - value[:, None]) ** 2).sum(axis=1))
-    disagree = scatter > bound + 0.5 * NEPERS_PER_DB * np.abs(value)
+    disagree = scatter > bound + _LEVELS_DISAGREE * np.abs(value)
     flags = flags | np.where(disagree, Flag.MISFIT, 0) | np.where(total > 0, 0, Flag.NO_VALUE)
     return Ratio(value, bound + scatter, flags)
