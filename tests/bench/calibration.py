@@ -14,7 +14,7 @@ from sixport.calibration import fit_calibration
 from sixport.calibration.fit.leastsq import Loads
 from sixport.calibration.fit.search import ANCHORS
 from sixport.calibration.fit.starts import algebraic_starts
-from sixport.calibration.locate import likelier_root
+from sixport.calibration.locate import likelier_start
 from tests.calibration import oracle, study
 from tests.calibration.forward import Rig, anywhere
 
@@ -94,7 +94,7 @@ def scipy_seconds(rig, connections):
         fits = []
         for junction in algebraic_starts(loads[[row]], mirrored=True):
             (a,), (b,) = junction.waves()
-            unknown = likelier_root(junction, loads.power[[row]])[0, 3:]
+            unknown = likelier_start(junction, loads.power[[row]])[0, 3:]
             fits.append(fit(row, oracle.pack(b / a, np.abs(a) ** 2, unknown)))
         return min(fits, key=lambda result: result.chi2)
 

@@ -3,6 +3,7 @@
 import pytest
 
 from sixport.calibration import Connection, MirrorError, check_connection, fit_calibration
+from sixport.calibration.checks.kind import detector_shown_by
 from sixport.core.errors import SixportError
 from tests.calibration.cases import fitted, swapped
 from tests.calibration.forward import Rig
@@ -66,3 +67,21 @@ def test_swapped_standards_at_one_level_are_not_put_down_to_the_detector():
     connections = fitted(known=6, unknown=0, levels=ONE_LEVEL, points=3)[1]
     with pytest.raises(SixportError, match="short and open seem to be swapped"):
         fit_calibration(swapped(connections, "short", "open"))
+
+
+@pytest.mark.parametrize("levels", [TWO_LEVELS, FOUR_LEVELS])
+@pytest.mark.parametrize("detector", ["log", "rising-log", "diode", "falling-diode", "rms", "power"])
+def test_the_steps_show_the_kind_where_none_is_named(detector, levels):
+    rig = Rig(0, detector=detector, f=[1.5e9], levels=levels)
+    assert detector_shown_by(rig.connections()) == ("log" if "log" in detector else "diode")
+
+
+def test_one_level_does_not_show_the_kind():
+    with pytest.raises(SixportError, match="name it with --detector"):
+        detector_shown_by(Rig(0, f=[1.5e9], levels=ONE_LEVEL).connections())
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_fit_under_the_wrong_law_ends_in_a_refusal_and_not_in_a_singular_matrix(seed):
+    with pytest.raises(SixportError, match="those of diode detectors, not log"):
+        fit_calibration(Rig(seed, detector="diode", f=[1.5e9]).connections(), detector="log")

@@ -1,4 +1,16 @@
-"""The junction: fitting it, and solving for Γ with it: arrays in, arrays out."""
+"""The junction: fitting it, and solving for Γ with it. Arrays in, arrays out.
+
+Read `junction.py` first: it is the model. Then each direction has one function that lists its steps:
+
+    measuring      solve.py        volts → powers → Γ → covariance → flags → Reflection
+    calibrating    fit/stages.py   captures → law → junction → mirror → smoothing → Calibration
+
+`checks/` only refuses, warns and flags, and can be left for last. docs/method.md says whose each step is,
+and lists the papers that the docstrings cite. A threshold that is "by judgement" has no derivation.
+
+In shapes, F counts frequencies, N connections, L source levels and M modes of the law. B counts the rows of a
+batch, which may be frequencies or trial fits.
+"""
 
 from sixport.calibration.calibration import Calibration
 from sixport.calibration.checks.connection import check_connection

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from sixport.calibration.junction import Junction
-from sixport.core.arrays import Bools, Floats, Ints
-from sixport.core.batch import Rows, abs2
+from sixport.core.arrays import Floats, Ints
+from sixport.core.batch import Rows
 
 REFERENCE_BEYOND = 8.0
-"""A detector whose q-point lies this far out hardly sees the load: it is a reference."""
+"""A detector whose q-point lies this far out is shown as a reference: no load moves it by much over 1 dB."""
 
 
 @dataclass
@@ -19,24 +17,16 @@ class Constants(Rows):
     """Each detector is inverted at all frequencies or at none."""
     covariance: Floats
     """(F, 12, 12): from noise, the kit and all else but the law's modes."""
-    own: Floats
-    """(F, 12, 12): the part of `covariance` that is due to the calibration's readings."""
+    from_readings: Floats
+    """(F, 12, 12): the part of `covariance` that is due to the calibration's readings, and not to its kit."""
     modes: Floats
     """(F, 12, M): the change with each mode of the law. Kept apart, since measurements share these errors."""
-    jitter: Floats
+    white_error: Floats
     """(F,): the rms error in Γ that comes from white noise in the calibration."""
-    typical: Floats
+    power_shares: Floats
     """(F, 4): each detector's usual share of the power."""
     excess: Floats
-    """(F, 2): sizes of the errors that the levels of a reading share."""
-    strength: Floats
+    """(F, 2): the sizes of the two `excess_shapes`, errors that the levels of a reading share."""
+    total_power: Floats
     """(F,): the usual sum of the four powers, at the level to measure with."""
     flags: Ints
-
-
-def one_chart(junction: Junction) -> Junction:
-    """The same junction with each detector written one way throughout, so that rows can be compared."""
-    a, b = junction.waves()
-    low, high = np.percentile(np.log((abs2(b) + 1e-100) / (abs2(a) + 1e-100)) / 2, [5, 95], axis=0)
-    inverted: Bools = (high > np.log(3)) & (high > -low)
-    return Junction.from_waves(a, b, inverted)

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from sixport.core.arrays import Complexes, Floats
+from sixport.core.arrays import Complexes, Floats, Ints
 from sixport.core.batch import Rows
 from sixport.core.capture import Capture
 from sixport.core.errors import Question, SixportError
@@ -14,8 +15,10 @@ from sixport.core.grids import match_frequencies
 from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.uncertainty import CIRCLE_95
 from sixport.core.units import format_frequency, format_range
-from sixport.detectors.kinds import Detector
-from sixport.detectors.readings import Readings, readings_of, side_by_side
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, uses_dark
+from sixport.detectors.law import DetectorLaw
+from sixport.detectors.nominal import nominal_law
+from sixport.detectors.readings import Readings, mean_dark, readings_of, side_by_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +82,9 @@ class Options:
     """The arguments of `fit_calibration`, kept so that the raw captures can be fitted again."""
 
     detector: Detector
-    slope_v_per_db: float
-    mirror: tuple[MirrorHint, ...]
-    repeatability: float
+    slope_v_per_db: float = NOMINAL_SLOPE_V_PER_DB
+    mirror: tuple[MirrorHint, ...] = ()
+    repeatability: float = 0.0
 
 
 @dataclass
@@ -90,13 +93,63 @@ class Stated(Rows):
 
     gamma: Complexes
     sigma: Floats
-    """Of each part; infinite for an unknown load."""
+    """The standard deviation of each part; infinite for an unknown load."""
+
+    @property
+    def standards(self) -> Ints:
+        """The indices of the known connections."""
+        return np.flatnonzero(np.isfinite(self.sigma[0]))
 
     @property
     def prior_sigma(self) -> Floats:
-        """Three standards are met exactly whatever their errors, so only more are let move."""
-        known = np.isfinite(self.sigma)
-        return np.where(known & (known.sum(axis=1, keepdims=True) <= 3), 0, self.sigma)
+        """How far a fit may move each. Three standards are met exactly whatever their errors, so are held."""
+        return self.sigma if self.standards.size > 3 else np.where(np.isfinite(self.sigma), 0, self.sigma)
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The connections of one calibration, gathered into arrays."""
+
+    connections: tuple[Connection, ...]
+    options: Options
+    dark_v: Floats
+    """(4,): the dark reading that all volts are referred to; NaN where none is used."""
+    readings: Readings
+    stated: Stated
+
+    @classmethod
+    def of(cls, connections: Sequence[Connection], options: Options) -> Self:
+        grid = common_grid(connections)
+        dark_v = mean_dark([c.capture for c in connections] if uses_dark(options.detector) else [])
+        return cls(tuple(connections), options, dark_v, *gather(connections, dark_v, grid))
+
+    @property
+    def frequency_hz(self) -> Floats:
+        return self.readings.frequency_hz
+
+    @property
+    def names(self) -> list[str]:
+        return [connection.name for connection in self.connections]
+
+    @property
+    def law_unmeasured(self) -> bool:
+        """Whether the law needs fitting, and there are no steps to fit it to."""
+        return self.options.detector in ("log", "diode") and not self.readings.stepped
+
+    @property
+    def offsets_unmeasured(self) -> bool:
+        """Whether these are diodes with neither steps nor dark readings."""
+        return self.options.detector == "diode" and self.law_unmeasured and bool(np.isnan(self.dark_v).any())
+
+    def at(self, rows: Ints) -> Self:
+        """At some of the frequencies."""
+        return replace(self, readings=self.readings[rows], stated=self.stated[rows])
+
+    def nominal_law(self, *, slope_factor: float = 1, polarity: int = 0) -> DetectorLaw:
+        slope_v_per_db = slope_factor * self.options.slope_v_per_db
+        return nominal_law(
+            self.readings, self.options.detector, slope_v_per_db, self.dark_v, polarity=polarity
+        )
 
 
 def common_grid(connections: Sequence[Connection]) -> Floats:

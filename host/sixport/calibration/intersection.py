@@ -1,17 +1,18 @@
-"""The circles of one point."""
+"""The circles whose intersection is one measured point, for drawing. The solver itself draws none."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from sixport.calibration.calibration import Calibration
-from sixport.calibration.solve import (
-    solve_points,
-    usable_readings,
-)
+from sixport.calibration.locate import find_roots
+from sixport.calibration.powers import best_levels, to_powers
 from sixport.core.arrays import Complexes, Floats
-from sixport.core.batch import abs2, dot
+from sixport.core.batch import TINY, abs2, dot
 from sixport.core.capture import Capture
+
+_SETS_THE_LEVEL = 5
+"""A detector whose q-point is this far out is drawn as setting the level for the rest. By judgement."""
 
 
 @dataclass(frozen=True)
@@ -30,26 +31,30 @@ class Circles:
 
 
 def circles(calibration: Calibration, capture: Capture, index: int) -> Circles:
-    """The circles of the point at `index` in `capture`."""
-    row = [index]
-    calibration.check_covers(capture.frequency_hz[row])
+    """The circles of the point at `index` in `capture`: P = S |b|² |Γ − q|² gives each its radius."""
+    frequency_hz = capture.frequency_hz[[index]]
+    calibration.check_covers(frequency_hz)
     readings, constants = (
-        usable_readings(calibration.law, capture)[0][row],
-        calibration._at(capture.frequency_hz[row]),
+        best_levels(calibration.law, capture)[0][[index]],
+        calibration._interpolator.at(frequency_hz),
     )
-    point = solve_points(calibration.law, calibration._noise, constants, readings)
-    a, b = (wave[0] for wave in constants.junction.waves())
-    b = np.where(np.abs(b) < 1e-12 * np.abs(a), 1e-12 * a, b)
-    gamma, power, reference = point.gamma[0], np.maximum(point.power[0], 1e-30), int(np.argmax(np.abs(a / b)))
-    model = abs2(a + b * gamma)
-    weight = np.eye(4)[reference] if abs(a / b)[reference] > 5 else 1 / (abs2(a) + abs2(b))
-    source, turn = dot(weight, power) / dot(weight, model), calibration._extension(constants.frequency_hz)[0]
-    read = np.flatnonzero(np.isfinite(readings.volts[0, 0, :, 0]))
+    powers = to_powers(calibration.law, calibration._noise, constants, readings)
+    found = find_roots(constants.junction, powers.power, powers.weight).gamma[0]
+    gamma = complex(found) if powers.present[0] else complex(np.nan, np.nan)
+    (a,), (b,) = constants.junction.waves()
+    q, power = constants.junction.q_points()[0], np.maximum(powers.power[0], TINY)
+    reference = int(np.argmax(np.abs(q)))
+    weight = np.eye(4)[reference] if abs(q[reference]) > _SETS_THE_LEVEL else 1 / (abs2(a) + abs2(b))
+    source = dot(weight, power) / dot(weight, abs2(a + b * gamma))
+    turn, read = (
+        calibration._extension(frequency_hz)[0],
+        np.flatnonzero(np.isfinite(readings.volts[0, 0, :, 0])),
+    )
     return Circles(
-        -a / b * turn,
-        np.sqrt(power / source) / np.abs(b),
-        10 * np.log10(power / source / (abs2(a) + 1e-30)),
-        capture.volts[index, read[-1] if read.size else -1],
-        reference,
-        complex(gamma * turn),
+        q_points=q * turn,
+        radii=np.sqrt(power / source / (abs2(b) + TINY)),
+        power_db=10 * np.log10(power / source / (abs2(a) + TINY)),
+        volts=capture.volts[index, read[-1] if read.size else -1],
+        reference=reference,
+        gamma=complex(gamma * turn),
     )

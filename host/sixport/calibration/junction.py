@@ -1,4 +1,11 @@
-"""The six-port's model, P_i = S g_i |1 + c_i Γ|², and how readings depend on its constants.
+"""The six-port's model (Engen 1977), and how readings depend on its constants.
+
+The junction is linear, so the wave at detector i is a_i + b_i Γ times the wave that leaves the test port:
+
+    P_i = S |a_i + b_i Γ|² = S g_i |1 + c_i Γ|²
+
+S is unknown at every reading. The detector reads nothing at its q-point, Γ = −1/c_i. Engen divides by a
+reference detector to be rid of S. Here S is fitted instead, so no detector is special.
 
 Vectors of constants have 12 entries: four Re c, four Im c and four ln g. Since S absorbs a common gain,
 the ln g sum to zero, which leaves 11.
@@ -10,10 +17,17 @@ from typing import Self
 import numpy as np
 
 from sixport.core.arrays import Bools, Complexes, Floats
-from sixport.core.batch import Rows, abs2
+from sixport.core.batch import TINY, Rows, abs2
 
 CONSTANTS = 12
 FREE_CONSTANTS = 11
+COMMON_GAIN = np.outer(*[np.repeat([0, 0, 0.5], 4)] * 2)
+"""(12, 12): the projector on a change of all four ln g alike, which no reading can show."""
+_INVERTED_ABOVE, _MOSTLY_INVERTED_ABOVE = 2, 3
+"""The |c| at which a detector is written the other way: in one fit, and over a sweep. Any such value keeps
+the numbers near 1, and none changes the model."""
+_LARGEST_C, _LARGEST_LOG_GAIN, _FARTHEST_Q = 1e6, 60, 1e12
+"""These only keep the arithmetic finite."""
 
 
 @dataclass
@@ -30,17 +44,22 @@ class Junction(Rows):
     @classmethod
     def from_waves(cls, a: Complexes, b: Complexes, inverted: Bools | None = None) -> Self:
         """From P = S |a + b Γ|²."""
-        inverted = abs2(b) > 4 * abs2(a) if inverted is None else np.broadcast_to(inverted, a.shape).copy()
+        inverted = (
+            np.abs(b) > _INVERTED_ABOVE * np.abs(a)
+            if inverted is None
+            else np.broadcast_to(inverted, a.shape).copy()
+        )
         lead: Complexes = np.where(inverted, b, a)
         other: Complexes = np.where(inverted, a, b)
-        least = 1e-6 * np.abs(other) + 1e-100
+        least = np.abs(other) / _LARGEST_C + TINY
         lead = np.where(np.abs(lead) < least, least, lead)
         log_gain = np.log(abs2(lead))
         return cls(other / lead, log_gain - log_gain.mean(axis=-1, keepdims=True), inverted)
 
     @classmethod
     def from_vector(cls, vector: Floats, inverted: Bools) -> Self:
-        c, log_gain = vector[:, :4] + 1j * vector[:, 4:8], np.clip(vector[:, 8:], -60, 60)
+        c = vector[:, :4] + 1j * vector[:, 4:8]
+        log_gain = np.clip(vector[:, 8:], -_LARGEST_LOG_GAIN, _LARGEST_LOG_GAIN)
         inverted = np.broadcast_to(inverted, c.shape).copy()
         return cls(c, log_gain - log_gain.mean(axis=1, keepdims=True), inverted)
 
@@ -52,6 +71,17 @@ class Junction(Rows):
         root = np.exp(self.log_gain / 2)
         return root * np.where(self.inverted, self.c, 1), root * np.where(self.inverted, 1, self.c)
 
+    def q_points(self) -> Complexes:
+        """(B, 4). A perfect reference's is very far away, but finite."""
+        a, b = self.waves()
+        return -a / np.where(np.abs(b) * _FARTHEST_Q < np.abs(a), a / _FARTHEST_Q, b)
+
+    def written_alike(self) -> Self:
+        """The same junction with each detector inverted in all rows or none, so that rows can be compared."""
+        a, b = self.waves()
+        low, high = np.percentile(np.log((np.abs(b) + TINY) / (np.abs(a) + TINY)), [5, 95], axis=0)
+        return self.from_waves(a, b, (high > np.log(_MOSTLY_INVERTED_ABOVE)) & (high > -low))
+
     def power(self, gamma: Complexes) -> Floats:
         """(B, N) loads to (B, N, 4) powers at S = 1."""
         a, b = self.waves()
@@ -61,8 +91,8 @@ class Junction(Rows):
         """(B, N, 3, 4): the derivative of each power at S = 1 by its own Re c, Im c and ln g."""
         a, b = self.waves()
         wave = a[:, None] + b[:, None] * gamma[..., None]
-        lever = np.where(self.inverted[:, None], 1, gamma[..., None])
-        by_c = 2 * np.exp(self.log_gain / 2)[:, None] * lever * wave.conj()
+        by_wave = np.where(self.inverted[:, None], 1, gamma[..., None])
+        by_c = 2 * np.exp(self.log_gain / 2)[:, None] * by_wave * wave.conj()
         return np.stack([by_c.real, -by_c.imag, abs2(wave)], axis=2)
 
     def sphere(self) -> tuple[Complexes, Floats]:

@@ -1,4 +1,9 @@
-"""Moving a calibration's reference plane, and checking that it still holds."""
+"""Moving a calibration's reference plane: by a delay, or by three more standards.
+
+A cable ahead of the new plane is an error box, Γ_old = e00 + e01 Γ / (1 − e11 Γ). Put into the model,
+P = S |a + b Γ_old|², that gives the same form again, since S takes up the denominator. So the cable becomes
+part of the junction.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,13 +12,15 @@ import numpy as np
 
 from sixport.calibration.calibration import Calibration
 from sixport.calibration.chart import WEAK, chart_metric, rms_error
-from sixport.calibration.checks import captures as checks
-from sixport.calibration.constants import Constants, one_chart
-from sixport.calibration.fit.stages import exactness_note
+from sixport.calibration.checks.captures import lost_readings, same_connection_error, same_connections
+from sixport.calibration.checks.notes import exactness_note
+from sixport.calibration.checks.points import judge
+from sixport.calibration.constants import Constants
+from sixport.calibration.covariance import Points
 from sixport.calibration.inputs import Connection, Stated, common_grid, gather
 from sixport.calibration.junction import CONSTANTS, Junction
-from sixport.calibration.solve import Points, judge
-from sixport.core.arrays import Floats
+from sixport.calibration.solve import points_of
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.batch import gram
 from sixport.core.error_box import ErrorBox
 from sixport.core.errors import SixportError
@@ -23,6 +30,14 @@ from sixport.core.text import listed
 from sixport.core.units import format_frequency
 
 _LONGEST_DELAY_S = 1e-5
+"""Two kilometres of cable. More is a number in the wrong unit."""
+_MOST_LOST = 0.5
+"""The share of its frequencies that a standard may lack. By judgement."""
+_SAME_VALUE = 0.01
+"""Standards whose values are nearer than this count as one. By judgement."""
+_ACTIVE_MATCH = 1.05
+"""A passive cable's |e11| is below 1. The margin for noise is by judgement."""
+_DIFFERENCE_STEP = 1e-6
 
 
 def extend_port(calibration: Calibration, delay_s: float) -> Calibration:
@@ -34,99 +49,30 @@ def extend_port(calibration: Calibration, delay_s: float) -> Calibration:
     return replace(calibration, _delay_s=total)._noting("extension", note)
 
 
-def _slopes(function: Callable[[Floats], Floats], at: Floats) -> Floats:
-    """(F, 12, J) by central differences."""
-    return (
-        np.stack([function(at + step) - function(at - step) for step in 1e-6 * np.eye(at.shape[1])], axis=2)
-        / 2e-6
-    )
-
-
-def _moved(
-    old: Constants, points: Sequence[tuple[Points, float]], stated: Stated, repeatability: float
-) -> Constants:
-    """The constants behind the error box. Errors of the old ones cancel as far as the box takes them up."""
-    gamma = np.stack([point.gamma for point, _ in points], axis=1)
-    missing = np.asarray(np.isnan(gamma).any(axis=1))
-    measured = np.where(missing[:, None], stated.gamma, gamma)
-    junction = one_chart(
-        Junction.from_waves(*old.junction.behind(ErrorBox.fit(measured, stated.gamma).matrix()))
-    )
-
-    def new_vector(parts: Floats) -> Floats:
-        seen, ideal = np.split(parts[:, CONSTANTS::2] + 1j * parts[:, CONSTANTS + 1 :: 2], 2, axis=1)
-        before = Junction.from_vector(parts[:, :CONSTANTS], old.junction.inverted)
-        return Junction.from_waves(
-            *before.behind(ErrorBox.fit(seen, ideal).matrix()), junction.inverted
-        ).vector()
-
-    both = np.concatenate([measured, stated.gamma], axis=1)
-    slopes = _slopes(new_vector, np.concatenate([old.junction.vector(), both.view(np.float64)], axis=1))
-    by_old, by_seen, by_ideal = np.split(slopes, [CONSTANTS, CONSTANTS + 2 * len(points)], axis=2)
-    modes, flags = np.zeros_like(old.modes), old.flags.copy()
-    white, systematic = np.zeros_like(old.covariance), np.zeros_like(old.covariance)
-    for k, (point, factor) in enumerate(points):
-        by_this, judged = by_seen[:, :, 2 * k : 2 * k + 2] * ~missing[:, None, None], judge(point, factor)
-        by_old, modes = by_old + by_this @ point.by_constants, modes + by_this @ point.by_modes
-        white = (
-            white
-            + by_this @ (point.white[:, :2, :2] * (factor * judged.widening)[:, None, None]) @ by_this.mT
-        )
-        systematic = systematic + by_this @ point.systematic[:, :2, :2] @ by_this.mT
-        flags |= np.where(
-            judged.flags & ~Flag.LAW_RANGE & ~old.flags, Flag.WEAK_CAL, judged.flags & Flag.LAW_RANGE
-        )
-    kit = gram(by_ideal * np.repeat(np.hypot(stated.sigma, repeatability / np.sqrt(2)), 2, axis=1)[:, None])
-    covariance, metric = by_old @ old.covariance @ by_old.mT + white + systematic, chart_metric(junction)
-    flags |= np.where(rms_error(metric, covariance) > WEAK, Flag.WEAK_CAL, 0)
-    covariance[missing] += np.eye(CONSTANTS)
-    jitter = np.hypot(rms_error(metric, white), old.jitter)
-    return replace(
-        old,
-        junction=junction,
-        covariance=covariance + kit,
-        own=covariance,
-        modes=modes + by_old @ old.modes,
-        jitter=jitter,
-        flags=flags,
-    )
-
-
 def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> Calibration:
     """Moves the reference plane to where three or more known standards were connected, such as a cable's end.
 
     The standards are solved at the old plane, and Γ_old = e00 + e01 Γ / (1 − e11 Γ) is folded into the
     junction's constants. The result has the standards' frequencies, and no port extension.
     """
-    if len(connections) < 3 or any(connection.gamma is None for connection in connections):
-        raise SixportError(
-            "moving the reference plane takes three or more known standards, such as short, open and load"
-        )
-    grid, names = common_grid(connections), [connection.name for connection in connections]
-    for connection in connections:
-        lost, clause = checks.lost_readings(connection)
-        if lost > 0.5 or connection.capture.frequency_hz.size < grid.size:
-            raise SixportError(
-                f"{clause if lost else f'{connection.name} lacks some frequencies'}; capture it again"
-            )
-    points = [calibration._points(connection.capture) for connection in connections]
-    readings, stated = gather(connections, calibration.law.dark_v, grid)
-    for i, j in checks.same_connections(calibration.law, readings, stated):
-        raise checks.same_connection_error(names[i], names[j])
-    apart = np.abs(stated.gamma[:, :, None] - stated.gamma[:, None]) > 0.01
-    if np.all((~np.tril(~apart, -1).any(axis=2)).sum(axis=1) < 3):
-        raise SixportError(f"{listed(names)} have fewer than three different values; add another standard")
-    old = replace(calibration._at(grid), frequency_hz=grid)
-    constants = _moved(old, points, stated, calibration._options.repeatability)
-    loads = {name: gamma.copy() for name, gamma in zip(names, stated.gamma.T, strict=True)}
+    grid, names = _checked_grid(connections), [connection.name for connection in connections]
+    points = [points_of(calibration, connection.capture) for connection in connections]
+    stated = _checked_values(calibration, connections, grid)
+    measured = np.stack([each.roots.gamma for each in points], axis=1)
+    old = replace(calibration._interpolator.at(grid), frequency_hz=grid)
+    constants = _moved(old, points, measured, stated, calibration._options.repeatability)
+    swapped = _box_is_active(measured, stated.gamma)
+    if swapped:
+        constants.flags |= Flag.WEAK_CAL
+
     calibration = calibration._noting("extension", "")._noting("exactness", exactness_note(connections))
     notes = [*calibration.notes, *simulation_note(connection.capture for connection in connections)]
     notes.append(f"The reference plane was moved to where {listed(names)} were connected again.")
     return replace(
         calibration,
-        loads=loads,
+        loads={name: gamma.copy() for name, gamma in zip(names, stated.gamma.T, strict=True)},
         misfit=np.interp(grid, calibration.frequency_hz, calibration.misfit),
-        warnings=(*calibration.warnings, *_plane_warnings(constants, points, stated, names)),
+        warnings=(*calibration.warnings, *_warnings(constants, names, swapped)),
         notes=tuple(dict.fromkeys(notes)),
         _constants=constants,
         _planes=(*calibration._planes, tuple(connections)),
@@ -134,23 +80,105 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
     )
 
 
-def _plane_warnings(
-    constants: Constants, points: Sequence[tuple[Points, float]], stated: Stated, names: Sequence[str]
-) -> list[str]:
-    """A passive cable's source match is below 1. With the load taken for the short or the open, it is not."""
-    measured = np.stack([point.gamma for point, _ in points], axis=1)
-    good = np.isfinite(measured).all(axis=1)
-    if good.any() and np.median(np.abs(ErrorBox.fit(measured[good], stated.gamma[good]).source_match)) > 1.05:
-        constants.flags |= Flag.WEAK_CAL
+def _moved(
+    old: Constants, points: Sequence[Points], measured: Complexes, stated: Stated, repeatability: float
+) -> Constants:
+    """The constants behind the error box, with their errors to first order.
+
+    They depend on the old constants both directly and through the standards' `measured` Γ (F, K), so errors
+    of the old ones cancel as far as the box takes them up.
+    """
+    missing = np.asarray(np.isnan(measured).any(axis=1))
+    measured = np.where(missing[:, None], stated.gamma, measured)
+    box = ErrorBox.fit(measured, stated.gamma).matrix()
+    junction = Junction.from_waves(*old.junction.behind(box)).written_alike()
+
+    def new_vector(inputs: Floats) -> Floats:
+        read, actual = np.split(inputs[:, CONSTANTS::2] + 1j * inputs[:, CONSTANTS + 1 :: 2], 2, axis=1)
+        before = Junction.from_vector(inputs[:, :CONSTANTS], old.junction.inverted)
+        return Junction.from_waves(
+            *before.behind(ErrorBox.fit(read, actual).matrix()), junction.inverted
+        ).vector()
+
+    both = np.concatenate([measured, stated.gamma], axis=1)
+    slopes = _slopes(new_vector, np.concatenate([old.junction.vector(), both.view(np.float64)], axis=1))
+    by_old, by_measured, by_stated = np.split(slopes, [CONSTANTS, CONSTANTS + 2 * len(points)], axis=2)
+    modes, flags = np.zeros_like(old.modes), old.flags.copy()
+    white, systematic = np.zeros_like(old.covariance), np.zeros_like(old.covariance)
+    for k, standard in enumerate(points):
+        by_this, judged = by_measured[:, :, 2 * k : 2 * k + 2] * ~missing[:, None, None], judge(standard)
+        by_old = by_old + by_this @ standard.by_constants
+        modes += by_this @ standard.by_modes
+        white += by_this @ (standard.white[:, :2, :2] * judged.widening[:, None, None]) @ by_this.mT
+        systematic += by_this @ standard.systematic[:, :2, :2] @ by_this.mT
+        faulty = judged.flags & ~(Flag.LAW_RANGE | Flag.WEAK_CAL) & ~old.flags
+        flags |= np.where(faulty, Flag.WEAK_CAL, judged.flags & Flag.LAW_RANGE)
+    from_readings, metric = by_old @ old.covariance @ by_old.mT + white + systematic, chart_metric(junction)
+    flags |= np.where(rms_error(metric, from_readings) > WEAK, Flag.WEAK_CAL, 0)
+    from_readings[missing] += np.eye(CONSTANTS)  # nothing is known there
+    kit_sigma = np.repeat(np.hypot(stated.sigma, repeatability / np.sqrt(2)), 2, axis=1)
+    return replace(
+        old,
+        junction=junction,
+        covariance=from_readings + gram(by_stated * kit_sigma[:, None]),
+        from_readings=from_readings,
+        modes=modes + by_old @ old.modes,
+        white_error=np.hypot(rms_error(metric, white), old.white_error),
+        flags=flags,
+    )
+
+
+def _slopes(function: Callable[[Floats], Floats], at: Floats) -> Floats:
+    """(F, 12, J) by central differences about `at` (F, J)."""
+    changes = [function(at + step) - function(at - step) for step in _DIFFERENCE_STEP * np.eye(at.shape[1])]
+    return np.stack(changes, axis=2) / (2 * _DIFFERENCE_STEP)
+
+
+def _checked_grid(connections: Sequence[Connection]) -> Floats:
+    if len(connections) < 3 or any(connection.gamma is None for connection in connections):
+        raise SixportError(
+            "moving the reference plane takes three or more known standards, such as short, open and load"
+        )
+    grid = common_grid(connections)
+    for connection in connections:
+        lost, clause = lost_readings(connection)
+        if lost > _MOST_LOST or connection.capture.frequency_hz.size < grid.size:
+            raise SixportError(
+                f"{clause if lost else f'{connection.name} lacks some frequencies'}; capture it again"
+            )
+    return grid
+
+
+def _checked_values(calibration: Calibration, connections: Sequence[Connection], grid: Floats) -> Stated:
+    names = [connection.name for connection in connections]
+    readings, stated = gather(connections, calibration.law.dark_v, grid)
+    for i, j in same_connections(calibration.law, readings, stated):
+        raise same_connection_error(names[i], names[j])
+    alike = np.abs(stated.gamma[:, :, None] - stated.gamma[:, None]) <= _SAME_VALUE
+    repeats = np.tril(alike, -1).any(axis=2)
+    if np.all((~repeats).sum(axis=1) < 3):
+        raise SixportError(f"{listed(names)} have fewer than three different values; add another standard")
+    return stated
+
+
+def _box_is_active(measured: Complexes, actual: Complexes) -> bool:
+    """As it is if the load was taken for the short or the open."""
+    read = np.isfinite(measured).all(axis=1)
+    if not read.any():
+        return False
+    return bool(np.median(np.abs(ErrorBox.fit(measured[read], actual[read]).source_match)) > _ACTIVE_MATCH)
+
+
+def _warnings(constants: Constants, names: Sequence[str], swapped: bool) -> list[str]:
+    if swapped:
         return [
             f"two of {listed(names)} seem to be swapped, since no passive cable gives these "
             "readings; capture them again"
         ]
-    weak = np.flatnonzero(constants.flags)
-    if not weak.size:
+    flagged_hz = constants.frequency_hz[constants.flags != 0]
+    if not flagged_hz.size:
         return []
-    first = format_frequency(constants.frequency_hz[weak[0]])
     return [
-        f"at the new plane {weak.size} of {good.size} points are flagged, the first at {first}; "
-        "a cable with less loss, or tighter connections, would help"
+        f"at the new plane {flagged_hz.size} of {len(constants)} points are flagged, the first at "
+        f"{format_frequency(flagged_hz[0])}; a cable with less loss, or tighter connections, would help"
     ]

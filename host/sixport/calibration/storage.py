@@ -24,17 +24,18 @@ from sixport.detectors.noise import Noise
 
 Arrays = Mapping[str, NDArray[Any]]
 _CAPTURE = ("frequency_hz", "source_dbm", "volts", "sigma_v", "dark_v", "flags")
-_CONSTANTS = (
-    "frequency_hz",
-    "covariance",
-    "own",
-    "modes",
-    "jitter",
-    "typical",
-    "excess",
-    "strength",
-    "flags",
-)
+_CONSTANTS = {
+    "frequency_hz": "frequency_hz",
+    "covariance": "covariance",
+    "own": "from_readings",
+    "modes": "modes",
+    "jitter": "white_error",
+    "typical": "power_shares",
+    "excess": "excess",
+    "strength": "total_power",
+    "flags": "flags",
+}
+"""Each array's name in the file, and the field of `Constants` that it holds."""
 _OPENINGS: dict[Topic, str] = {
     "kit": "Kit: ",
     "exactness": "Standards with no",
@@ -82,7 +83,7 @@ def to_stored(calibration: Calibration) -> tuple[dict[str, Any], Arrays]:
         "loads": np.stack(list(calibration.loads.values()), axis=1),
         "misfit": calibration.misfit,
         "level_dbm": np.asarray(calibration._level_dbm),
-        **_named("constants", calibration._constants, _CONSTANTS),
+        **{f"constants.{name}": getattr(calibration._constants, field) for name, field in _CONSTANTS.items()},
         **_named("junction", calibration._constants.junction, _JUNCTION),
         **_named("noise", calibration._noise, _NOISE),
         **_named("law", calibration.law, _LAW),
@@ -117,20 +118,22 @@ def _constants(arrays: Arrays, modes: int) -> Constants:
 
     covariance = rows("constants.covariance", CONSTANTS, CONSTANTS)
     return Constants(
-        frequency_hz,
-        Junction(
+        frequency_hz=frequency_hz,
+        junction=Junction(
             rows("junction.c", DETECTORS, dtype=np.complex128),
             rows("junction.log_gain", DETECTORS),
             rows("junction.inverted", DETECTORS, dtype=np.bool_),
         ),
-        covariance,
-        rows("constants.own", CONSTANTS, CONSTANTS) if "constants.own" in arrays else 0 * covariance,
-        rows("constants.modes", CONSTANTS, modes),
-        rows("constants.jitter"),
-        rows("constants.typical", DETECTORS),
-        rows("constants.excess", 2),
-        rows("constants.strength"),
-        rows("constants.flags", dtype=np.int64),
+        covariance=covariance,
+        from_readings=rows("constants.own", CONSTANTS, CONSTANTS)
+        if "constants.own" in arrays
+        else 0 * covariance,
+        modes=rows("constants.modes", CONSTANTS, modes),
+        white_error=rows("constants.jitter"),
+        power_shares=rows("constants.typical", DETECTORS),
+        excess=rows("constants.excess", 2),
+        total_power=rows("constants.strength"),
+        flags=rows("constants.flags", dtype=np.int64),
     )
 
 

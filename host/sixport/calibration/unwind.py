@@ -1,18 +1,29 @@
-"""Taking the delay out of each c."""
+"""Taking the delay out of each c.
+
+A line ahead of the test port turns each c steadily with frequency. With that turning undone, what is left is
+smooth enough for a polynomial of low degree.
+"""
 
 import numpy as np
 
 from sixport.core.arrays import Complexes, Floats
 
+_SHORT_STEP = 1.5
+"""Turning is read from steps up to this many times the sweep's lower quartile, as longer ones may alias."""
+
+
+def mean_turn(frequency_hz: Floats, values: Complexes) -> tuple[float, float]:
+    """The angle by which `values` (F, ...) turn anticlockwise in one of the shorter steps, and that step."""
+    steps, turns = np.diff(frequency_hz), values[1:] * values[:-1].conj()
+    short = steps <= _SHORT_STEP * np.percentile(steps, 25)
+    return float(np.angle(turns[short].sum())), float(steps[short].mean())
+
 
 def turning_rates(frequency_hz: Floats, c: Complexes) -> Floats:
-    """(4,): radians a hertz by which each c turns across the sweep."""
+    """(4,): the radians a hertz by which each c (F, 4) turns across the sweep."""
     if len(c) < 2:
         return np.zeros(4)
-    steps, turns = np.diff(frequency_hz), c[1:] * c[:-1].conj()
-    short = steps <= 1.5 * np.percentile(steps, 25)
-    rates: Floats = np.angle(turns[short].sum(axis=0)) / steps[short].mean()
-    return rates
+    return np.array([np.divide(*mean_turn(frequency_hz, column)) for column in c.T])
 
 
 def turned(rows: Floats, angle: Floats) -> Floats:

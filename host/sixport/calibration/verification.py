@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration.calibration import Calibration
+from sixport.calibration.checks.points import judge
 from sixport.calibration.inputs import Connection
+from sixport.calibration.solve import as_reflection, at_the_port, points_of
 from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
@@ -15,6 +17,8 @@ from sixport.core.units import format_frequency
 
 _MARGIN = 1.5
 """`verify` allows this many times u95, which normal errors stay within at 997 points in 1,000 or more."""
+_MOST_FAILING, _LEAST_COUNTED = 0.1, 0.5
+"""By judgement, the share of points that may fail, and the share that must be fit to judge by."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,28 +43,28 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
         raise SixportError(
             f"{connection.name} has no known value, so it cannot verify a calibration; use a standard"
         )
-    judged, factor = calibration._judged(connection.capture)
-    result = calibration._reflection(connection.capture, judged, factor)
+    judged = at_the_port(calibration, connection.capture, judge(points_of(calibration, connection.capture)))
+    result = as_reflection(calibration, connection.capture, judged)
     sigma = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
     limit = _MARGIN * radius_95(judged.covariance + sigma[..., None, None] ** 2 * np.eye(2))
     error = np.abs(result.gamma - connection.gamma)
     counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0
-    if counted.mean() < 0.5:
+    if counted.mean() < _LEAST_COUNTED:
         raise SixportError(
             f"{connection.name} is flagged at {np.sum(~counted)} of {counted.size} points, so it can "
             "verify nothing; run `sixport info`, and look at the calibration's warnings"
         )
-    off, misfit = counted & (error > limit), counted & (judged.stale | (judged.flags & Flag.MISFIT != 0))
-    holds = bool(off.sum() <= 0.1 * counted.sum() and misfit.sum() <= 0.1 * counted.sum())
+    off, misfit = counted & (error > limit), counted & (judged.drifted | (judged.flags & Flag.MISFIT != 0))
+    allowed = _MOST_FAILING * counted.sum()
     worst = int(np.argmax(np.where(counted, error / limit, -1)))
     message = (
         f"{connection.name} is within its limit at {np.sum(counted & ~off)} of {counted.sum()} points, and "
         f"at worst {error[worst]:.2g} off at {format_frequency(result.frequency_hz[worst])}, "
         f"where {limit[worst]:.2g} is allowed"
     )
-    if misfit.sum() > 0.1 * counted.sum():
+    if misfit.sum() > allowed:
         message += f"; the detectors disagree with each other at {misfit.sum()} points"
-    if holds:
+    if off.sum() <= allowed and misfit.sum() <= allowed:
         return Verification(True, f"The calibration holds: {message}.", result, error, limit)
     remedy = "Check the load and its connection, or calibrate again."
     return Verification(False, f"The calibration does not hold: {message}. {remedy}", result, error, limit)

@@ -1,1 +1,1 @@
-"""Mistakes in a calibration, and what would mend it."""
+"""Mistakes in a calibration or a measurement, and what would mend them."""

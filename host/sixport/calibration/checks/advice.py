@@ -105,7 +105,7 @@ def _best_load(constants: Constants, relative: Floats, prior_sigma: float) -> tu
     row, gamma = np.repeat(np.arange(len(constants)), len(choices)), gamma.reshape(-1, 1)
     loads = Loads(power.reshape(-1, 1, 4), weight.reshape(-1, 1, 4), gamma, np.full(gamma.shape, prior_sigma))
     information = normal_equations(loads, constants.junction[row], gamma).hessian
-    before, metric = constants.own[row], chart_metric(constants.junction)[row]
+    before, metric = constants.from_readings[row], chart_metric(constants.junction)[row]
     after = inverse(np.eye(CONSTANTS) + before @ information) @ before
     share = (rms_error(metric, after) / rms_error(metric, before)).reshape(-1, len(choices))
     left = np.sqrt((share**2).mean(axis=0))

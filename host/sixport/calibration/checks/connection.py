@@ -1,4 +1,4 @@
-"""Checking one capture as it is taken."""
+"""Checking one capture as it is taken, while it is still easy to take again."""
 
 from collections.abc import Sequence
 
@@ -8,15 +8,13 @@ from sixport.calibration.checks.captures import (
     same_connection_error,
     same_connections,
 )
-from sixport.calibration.checks.kind import kind_from_steps, wrong_kind_message
+from sixport.calibration.checks.kind import wrong_kind
 from sixport.calibration.checks.loose import loose_warning, rough_standards, unsteady_connections
-from sixport.calibration.inputs import Connection, common_grid, gather
+from sixport.calibration.inputs import Connection, Inputs, Options
 from sixport.core.errors import SixportError
-from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector, uses_dark
+from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector
 from sixport.detectors.merge import merge
 from sixport.detectors.noise import first_noise
-from sixport.detectors.nominal import nominal_law
-from sixport.detectors.readings import mean_dark
 
 
 def check_connection(
@@ -28,24 +26,23 @@ def check_connection(
 ) -> tuple[str, ...]:
     """Refuses a capture that repeats an earlier connection, and returns warnings of anything else amiss."""
     check_detector(detector, slope_v_per_db)
-    connections = [*(connection for connection in earlier if connection.name != new.name), new]
-    dark_v = mean_dark([c.capture for c in connections] if uses_dark(detector) else [])
-    readings, stated = gather(connections, dark_v, common_grid(connections))
+    others = [connection for connection in earlier if connection.name != new.name]
+    inputs, last = Inputs.of([*others, new], Options(detector, slope_v_per_db)), len(others)
     lost, clause = lost_readings(new)
     warnings = [f"{clause}; run `sixport info` to find out why"] if lost else []
-    dead = dead_detectors(readings, dark_v)
+    dead = dead_detectors(inputs)
     if lost == 1 or dead:
         return (*warnings, *dead)
-    law, last = nominal_law(readings, detector, slope_v_per_db, dark_v), len(connections) - 1
-    for i, j in same_connections(law, readings, stated):
+    law = inputs.nominal_law()
+    for i, j in same_connections(law, inputs.readings, inputs.stated):
         if j == last:
-            if shown := kind_from_steps(connections, detector):  # log volts taken for power read alike
-                raise SixportError(wrong_kind_message(shown, detector))
-            raise same_connection_error(connections[i].name, new.name)
-    merged = merge(law, first_noise(readings), readings)[1]
+            if cause := wrong_kind(inputs):  # log volts taken for power read alike
+                raise SixportError(cause)
+            raise same_connection_error(others[i].name, new.name)
+    merged = merge(law, first_noise(inputs.readings), inputs.readings)[1]
     loose = set(unsteady_connections(merged)) & {last}
     if new.gamma is not None:
-        loose |= set(rough_standards(merged, stated))
-    if loose and (shown := kind_from_steps(connections, detector)):  # levels disagree under the wrong law
-        return (*warnings, wrong_kind_message(shown, detector))
-    return (*warnings, *(loose_warning(connections[n].name) for n in sorted(loose)))
+        loose |= set(rough_standards(merged, inputs.stated))
+    if loose and (cause := wrong_kind(inputs)):  # levels disagree under the wrong law
+        return (*warnings, cause)
+    return (*warnings, *(loose_warning(inputs.names[n]) for n in sorted(loose)))

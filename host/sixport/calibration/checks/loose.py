@@ -1,11 +1,31 @@
-"""Loose connections."""
+"""Loose connections: readings that jump about more than those of the other connections.
+
+The thresholds are by judgement, to separate a loose connector from any sound one that was simulated.
+"""
 
 import numpy as np
 
 from sixport.calibration.checks.captures import patterns
-from sixport.calibration.inputs import Stated
+from sixport.calibration.inputs import Inputs, Stated
 from sixport.core.arrays import Floats
 from sixport.detectors.merge import Merged
+
+_UNSTEADY_RATIO, _UNSTEADY_SHARE, _LEAST_USUAL = 12, 0.1, 0.5
+"""A connection is loose if its levels have this many times the others' χ² for each degree of freedom, at this
+share of the frequencies. The others' counts as at least the last figure."""
+_FEWEST_FREQUENCIES = 12
+_ROUGHER_THAN_OTHERS, _ROUGHER_THAN_STATED, _LEAST_ROUGHNESS = 4, 3, 1e-3
+"""A standard is loose if it is so many times as rough as any other and as its stated Γ, and this rough."""
+_GAMMA_PER_PATTERN = 3
+"""About how far Γ must move to change a pattern by 1, with q-points at their usual distance."""
+
+
+def allow_for_connectors(inputs: Inputs, merged: Merged, warnings: list[str]) -> Stated:
+    """The standards' values, less sure by what loose and remade connections do. Warns of the loose."""
+    rough = rough_standards(merged, inputs.stated)
+    warnings += [loose_warning(inputs.names[n]) for n in sorted({*rough, *unsteady_connections(merged)})]
+    rms = np.hypot([rough.get(n, 0.0) for n in range(len(inputs.names))], inputs.options.repeatability)
+    return Stated(inputs.stated.gamma, np.hypot(inputs.stated.sigma, rms / np.sqrt(2)))
 
 
 def loose_warning(name: str) -> str:
@@ -17,42 +37,44 @@ def loose_warning(name: str) -> str:
 
 def unsteady_connections(merged: Merged) -> list[int]:
     """Connections whose levels disagree with each other far more than those of the rest."""
-    dof = merged.dof.sum(axis=0)
-    ratio = merged.level_chi2 / np.maximum(merged.dof, 1)
-    usual = np.array(
-        [np.median(r[s > 0]) if s.any() else np.nan for r, s in zip(ratio.T, merged.dof.T, strict=True)]
-    )
-    found = []
-    for n in np.flatnonzero(dof > 0):
-        others = np.delete(usual, n)[np.isfinite(np.delete(usual, n))]
-        if others.size and np.mean(ratio[merged.dof[:, n] > 0, n] > 12 * max(np.median(others), 0.5)) > 0.1:
-            found.append(int(n))
+    ratios = {
+        n: chi2[dof > 0] / dof[dof > 0]
+        for n, (chi2, dof) in enumerate(zip(merged.level_chi2.T, merged.dof.T, strict=True))
+        if dof.any()
+    }
+    medians, found = {n: np.median(ratio) for n, ratio in ratios.items()}, []
+    for n, ratio in ratios.items():
+        others = [median for other, median in medians.items() if other != n]
+        if (
+            others
+            and np.mean(ratio > _UNSTEADY_RATIO * max(np.median(others), _LEAST_USUAL)) > _UNSTEADY_SHARE
+        ):
+            found.append(n)
     return found
 
 
 def rough_standards(merged: Merged, stated: Stated) -> dict[int, float]:
-    """Standards whose readings are far rougher across frequency than the others', and the rms jitter in Γ."""
-    known = np.flatnonzero(np.isfinite(stated.sigma[0]))
+    """Standards whose readings are far rougher across frequency than the others', with their rms error."""
+    known = stated.standards
     rows = merged.present[:, known].all(axis=1)
-    if rows.sum() < 12 or known.size < 3:
+    if rows.sum() < _FEWEST_FREQUENCIES or known.size < 3:
         return {}
-
-    def roughness(values: Floats) -> Floats:
-        result: Floats = np.percentile(
-            np.linalg.norm(np.diff(values, 4, axis=0), axis=2), 75, axis=0
-        ) / np.sqrt(70)
-        return result
-
-    def stands_out(rough: Floats, k: int) -> bool:
-        return bool(rough[k] > 4 * np.delete(rough, k).max())
-
-    amplitudes = patterns(merged)[rows][:, known]
+    amplitudes, gamma = patterns(merged)[rows][:, known], stated.gamma[rows][:, known]
     # An amplitude has a kink wherever a standard passes through a null, and a power has none.
-    rough, in_power = roughness(amplitudes), roughness(amplitudes**2)
-    gamma = stated.gamma[rows][:, known]
-    its_own = roughness(np.stack([gamma.real, gamma.imag], axis=2))
+    in_amplitude, in_power = _roughness(amplitudes), _roughness(amplitudes**2)
+    as_stated = _roughness(np.stack([gamma.real, gamma.imag], axis=2))
     return {
-        int(n): 3 * float(rough[k])
+        int(n): _GAMMA_PER_PATTERN * float(in_amplitude[k])
         for k, n in enumerate(known)
-        if stands_out(rough, k) and stands_out(in_power, k) and rough[k] > max(3 * its_own[k], 1e-3)
+        if all(
+            rough[k] > _ROUGHER_THAN_OTHERS * np.delete(rough, k).max() for rough in (in_amplitude, in_power)
+        )
+        and in_amplitude[k] > max(_ROUGHER_THAN_STATED * as_stated[k], _LEAST_ROUGHNESS)
     }
+
+
+def _roughness(values: Floats) -> Floats:
+    """(K,) from (F, K, J). A fourth difference takes out a cubic, and multiplies white noise by √70."""
+    fourth = np.linalg.norm(np.diff(values, 4, axis=0), axis=2)
+    result: Floats = np.percentile(fourth, 75, axis=0) / np.sqrt(70)
+    return result

@@ -1,1 +1,1 @@
-"""From the connections of a calibration to the constants of the junction."""
+"""From the connections of a calibration to the constants of the junction. Start at `stages.py`."""

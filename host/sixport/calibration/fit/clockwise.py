@@ -1,72 +1,103 @@
-"""Which way the loads turn."""
+"""The odds that a sweep is the right way round, from the way its unknown loads move.
+
+As frequency rises, a cable turns clockwise about the chart's centre, and the path of a coil or a capacitor
+curves clockwise. Their mirror images do the opposite. Odds are natural logarithms, so those of several loads
+add, and positive odds say that the loads are right as they are given.
+"""
 
 import numpy as np
 
+from sixport.calibration.unwind import mean_turn
 from sixport.core.arrays import Complexes, Floats
-from sixport.core.batch import abs2
+from sixport.core.batch import TINY, abs2
 
-_TYPICAL_DELAY_S = 1e-9
-_DELAY_SPREAD = 1.2
-"""Round-trip delays of loads are taken as log-normal, with this deviation of the logarithm."""
-_LONG_DELAY_S, _LONG_SPREAD = 15e-9, 0.6
-"""The same for a set of patch cables, which a coarse sweep may show all turning backward."""
-_JUNCTION_ODDS = 3.0
-"""ln of the odds that the c of a junction turn clockwise, as a line ahead of the test port makes them."""
+# What loads are like, by judgement. Round-trip delays are log-normal: a median, and the deviation of the ln.
+_ANY_LOAD = (1e-9, 1.2)
+"""About 10 cm of cable, and as a rule from 1 cm to 1 m."""
+_PATCH_CABLE = (15e-9, 0.6)
+"""About 1.5 m. A coarse sweep may show a set of these all turning backward."""
+_ODD_LOAD = 1e-3
+"""The density, for each radian, of a load that is like neither."""
+_ALIASES = 200
+"""Whole turns in one step that are allowed for."""
+_FINE_STEP, _PATCH_CABLE_STEP = 0.02, 0.1
+"""Turns in one step. If the usual load makes less than the first, nothing is aliased; if a patch cable makes
+less than the second, patch cables are not."""
+_LEAST_TURN = 1e-3
+"""Radians for each turn of the usual load. A load that turns less is taken to turn this much."""
+
+_CURVE_ODDS, _ARC_ODDS = 4.0, 2.5
+"""The most that one load gives, by its curving or only by its direction. By judgement, so that it takes two
+or three loads to reach the 7 that settle a sweep."""
+_SHIFT_AREA, _NOISE_AREA = 6, 4
+"""Margins on twice the area that errors e alone could give a path of N points that reaches R from its mean.
+Shifting one side of a thin path by e gives 4 e R, so the first is 1.5 times that. Independent errors about
+one spot give a standard deviation of e² √(N/2), so the second is 5.7 of those. Both are by judgement."""
+_ARC_ERRORS, _ARC_OVER_RADIAL = 5, 3
+"""A short path shows a direction if it goes round the centre by this many errors, and this many times as far
+as it goes in or out. By judgement."""
+_JUNCTION_ODDS, _JUNCTION_DELAY_S = 3.0, 50e-12
+"""The odds that a junction's c turn clockwise, as a line ahead of the test port makes them. By judgement,
+they count in full from the round trip of 5 mm."""
 
 
-def _turn(frequency_hz: Floats, values: Complexes) -> tuple[float, float]:
-    """The angle by which `values` (F, ...) turn anticlockwise in one of the shorter steps, and that step."""
-    steps, turns = np.diff(frequency_hz), values[1:] * values[:-1].conj()
-    short = steps <= 1.5 * np.percentile(steps, 25)
-    return float(np.angle(turns[short].sum())), float(steps[short].mean())
+def clockwise_odds(frequency_hz: Floats, gamma: Complexes, error: float) -> float:
+    """Of one load's path `gamma` (F,), whose points may be `error` off."""
+    if len(gamma) < 2:
+        return 0.0
+    angle, step_hz = mean_turn(frequency_hz, gamma)
+    usual_turns = step_hz * _ANY_LOAD[0]
+    # A turn by θ may be the alias of one by 2π − θ the other way, which limits what a coarse sweep can show.
+    angle = max(abs(angle), _LEAST_TURN * usual_turns)
+    unaliased = _log_density(-angle, step_hz, *_ANY_LOAD) - _log_density(angle, step_hz, *_ANY_LOAD)
+    most = float(np.clip(unaliased, 0, _CURVE_ODDS))
 
+    # A lumped load may turn either way about the chart's centre, but its path always curves clockwise.
+    centred = gamma - gamma.mean()
+    twice_area = np.sum(
+        (np.roll(centred, -1) * centred.conj()).imag
+    )  # the shoelace formula: + is anticlockwise
+    reach = np.sqrt(abs2(centred).max())
+    if abs(twice_area) > _SHIFT_AREA * error * reach + _NOISE_AREA * error**2 * np.sqrt(len(gamma)):
+        return -float(np.sign(twice_area)) * (_CURVE_ODDS if usual_turns < _FINE_STEP else most)
 
-def _likelihood(
-    angle: float, step_hz: float, delay_s: float = _TYPICAL_DELAY_S, spread: float = _DELAY_SPREAD
-) -> float:
-    """ln of the density with which a passive load seems to turn by `angle` a step, allowing for aliasing."""
-    turned = -angle % (2 * np.pi) + 2 * np.pi * np.arange(200) + 1e-12
-    distance = np.log(turned / (2 * np.pi * step_hz * delay_s)) / spread
-    return float(np.log(np.sum(np.exp(-(distance**2) / 2) / turned) / (spread * np.sqrt(2 * np.pi)) + 1e-3))
-
-
-def _odds_of_turning(angle: float, step_hz: float) -> float:
-    """ln of the odds that a load which turns by `angle` a step is seen rightly."""
-    return _likelihood(angle, step_hz) - _likelihood(-angle, step_hz)
+    # A path too short to curve is taken for a cable's, if it runs round the centre.
+    chord = (gamma[-1] - gamma[0]) * np.exp(-1j * np.angle(gamma.mean()))
+    round_centre, radial = abs(chord.imag), abs(chord.real)
+    if max(_ARC_ERRORS * error, _ARC_OVER_RADIAL * radial) < round_centre < abs(gamma.mean()):
+        return -float(np.sign(chord.imag)) * min(most, _ARC_ODDS)
+    return 0.0
 
 
 def may_be_aliased(frequency_hz: Floats, junction: Complexes, gamma: Complexes) -> bool:
     """Whether the mirror image of these loads (F, N), as long cables, explains the sweep better than they do.
 
     Loads from one drawer are alike, so their turning is not independent evidence. `junction` (F, 4) has the
-    phase of each c, and is a witness that no cable misleads.
+    phase of each c, which no cable misleads.
     """
     if len(frequency_hz) < 2:
         return False
-    turned, step_hz = _turn(frequency_hz, junction)
-    angles = [_turn(frequency_hz, load)[0] for load in gamma.T if load.any()]
-    usual = sum(_likelihood(angle, step_hz) for angle in angles)
-    long, backward = (
-        sum(_likelihood(way * angle, step_hz, _LONG_DELAY_S, _LONG_SPREAD) for angle in angles)
-        for way in (1, -1)
+    junction_angle, step_hz = mean_turn(frequency_hz, junction)
+    angles = np.array([mean_turn(frequency_hz, load)[0] for load in gamma.T if load.any()])
+
+    def likelihood(angles: Floats, delays: tuple[float, float]) -> float:
+        return sum(_log_density(angle, step_hz, *delays) for angle in angles)
+
+    junction_delay_s = -junction_angle / (2 * np.pi * step_hz)
+    as_given = np.logaddexp(likelihood(angles, _ANY_LOAD), likelihood(angles, _PATCH_CABLE))
+    as_given += _JUNCTION_ODDS * np.clip(junction_delay_s / _JUNCTION_DELAY_S, -1, 1)
+    return bool(
+        step_hz * _PATCH_CABLE[0] > _PATCH_CABLE_STEP and as_given < likelihood(-angles, _PATCH_CABLE)
     )
-    witness = float(np.clip(-turned / (2 * np.pi * step_hz * 50e-12), -1, 1)) * _JUNCTION_ODDS
-    return step_hz * _LONG_DELAY_S > 0.1 and np.logaddexp(usual, long) + witness < backward
 
 
-def clockwise_odds(frequency_hz: Floats, gamma: Complexes, error: float) -> float:
-    """ln of the odds that one load's path is the right way round. `error` is the rms error of its points."""
-    if len(gamma) < 2:
-        return 0.0
-    (angle, step_hz), centred = _turn(frequency_hz, gamma), gamma - gamma.mean()
-    most = float(
-        np.clip(_odds_of_turning(-max(abs(angle), 1e-3 * step_hz * _TYPICAL_DELAY_S), step_hz), 0, 4)
+def _log_density(angle: float, step_hz: float, delay_s: float, log_sigma: float) -> float:
+    """ln of the density with which such a load seems to turn anticlockwise by `angle` a step.
+
+    A delay τ turns it clockwise by 2π τ `step_hz`, and whole turns are not seen.
+    """
+    true_angles = -angle % (2 * np.pi) + 2 * np.pi * np.arange(_ALIASES) + TINY
+    z = np.log(true_angles / (2 * np.pi * step_hz * delay_s)) / log_sigma
+    return float(
+        np.log(np.sum(np.exp(-(z**2) / 2) / true_angles) / (log_sigma * np.sqrt(2 * np.pi)) + _ODD_LOAD)
     )
-    # A lumped load may turn either way about the chart's centre, but its path always curves clockwise.
-    area = np.sum((np.roll(centred, -1) * centred.conj()).imag)
-    if abs(area) > 6 * error * np.sqrt(abs2(centred).max()) + 4 * error**2 * np.sqrt(len(gamma)):
-        return -float(np.sign(area)) * (4.0 if step_hz * _TYPICAL_DELAY_S < 0.02 else most)
-    chord = (gamma[-1] - gamma[0]) * np.exp(-1j * np.angle(gamma.mean()))
-    if abs(chord.imag) > max(5 * error, 3 * abs(chord.real)) and abs(gamma.mean()) > abs(chord.imag):
-        return -float(np.sign(chord.imag)) * min(most, 2.5)
-    return 0.0

@@ -1,61 +1,73 @@
-"""The law that the fit starts from."""
+"""The law that the joint fit starts from, and the rescue of a first fit that fails.
+
+As a rule that is the nominal law. At one source level nothing shows a detector's sign, slope or offset, so
+each likely variant is tried, and the junction's spare equations choose.
+"""
 
 import numpy as np
 
-from sixport.calibration.fit.joint import FIRST_EXCESS, weigh
+from sixport.calibration.checks.standards import refuse_swapped
+from sixport.calibration.fit.joint import JointFit, first_loads
 from sixport.calibration.fit.leastsq import Fit, Loads
-from sixport.calibration.fit.search import from_many_starts
-from sixport.calibration.inputs import Stated
-from sixport.core.batch import spread
-from sixport.detectors.kinds import Detector
+from sixport.calibration.fit.search import multistart
+from sixport.calibration.inputs import Inputs
+from sixport.core.batch import TINY, spread
 from sixport.detectors.law import DetectorLaw
-from sixport.detectors.merge import merge, power_shares
-from sixport.detectors.noise import first_noise
-from sixport.detectors.nominal import nominal_law, squared
-from sixport.detectors.readings import Readings
+from sixport.detectors.merge import power_shares
+from sixport.detectors.nominal import squared
 
-SUSPECT = 3.0
-"""A first fit whose residuals are this many times their loose first weights needs explaining."""
-
-
-def rough_misfit(loads: Loads, fit: Fit) -> float:
-    counted = loads.dof > 0
-    return float(np.sqrt(np.median(fit.chi2[counted] / loads.dof[counted]))) if counted.any() else 0.0
+_SUSPECT = 3.0
+"""A first fit with residuals this many times its generous errors needs explaining. By judgement."""
+_SLOPE_FACTORS = (-1, 2, -2, 0.5, -0.5)
+"""Other log detectors rise with power, or are amplified. The fit reaches slopes between these."""
+_FREQUENCIES_TRIED = 5
+_NULL_FILL = 0.03
+"""In the contrast, no power counts as less than this share of the usual, so that nulls do not rule it."""
 
 
-def misfit_per_contrast(law: DetectorLaw, readings: Readings, stated: Stated) -> float:
+def first_law(inputs: Inputs) -> DetectorLaw:
+    """A large offset that is taken for power makes all loads read alike, so it is looked for at once."""
+    nominal = inputs.nominal_law()
+    return likeliest_law(inputs, nominal)[0] if inputs.offsets_unmeasured else nominal
+
+
+def first_fit(inputs: Inputs, law: DetectorLaw) -> JointFit:
+    """If it misfits, either two standards are swapped, or at one level another law may do better."""
+    joint = JointFit(inputs, law)
+    if _rms_residual(joint.loads, joint.found.fit) <= _SUSPECT:
+        return joint
+    refuse_swapped(joint.inputs, joint.posterior.law)
+    if inputs.readings.stepped or inputs.offsets_unmeasured:
+        return joint
+    other = likeliest_law(inputs, law)[0]
+    return joint if other is law else JointFit(inputs, other)
+
+
+def likeliest_law(inputs: Inputs, nominal: DetectorLaw) -> tuple[DetectorLaw, float]:
+    """The variant of `nominal` that the junction fits best, and its misfit for each unit of contrast."""
+    laws = [nominal]
+    if nominal.kind == "log":
+        laws += [inputs.nominal_law(slope_factor=factor) for factor in _SLOPE_FACTORS]
+    elif nominal.linear:
+        laws.append(squared(nominal, np.ones(4, bool)))
+        if np.isnan(inputs.dark_v).any():
+            laws += [inputs.nominal_law(polarity=polarity) for polarity in (1, -1)]
+    misfits = [_misfit_per_contrast(inputs, law) for law in laws]
+    return laws[int(np.argmin(misfits))], min(misfits)
+
+
+def _misfit_per_contrast(inputs: Inputs, law: DetectorLaw) -> float:
     """The misfit at a few frequencies, over how much ln P differs between connections.
 
     A law that makes all connections read alike fits any junction, so the misfit alone cannot rank laws.
     """
-    rows = spread(len(readings), 5)
-    merged = merge(law, first_noise(readings), readings[rows])[1]
-    loads = weigh(merged, stated[rows], FIRST_EXCESS)
-    relative = np.abs(merged.power) / power_shares(merged)[:, None] + 1e-100
-    contrast = np.std(np.log(relative / relative.mean(axis=2, keepdims=True) + 0.03)[merged.present])
-    return rough_misfit(loads, from_many_starts(loads, []).fit) / (float(contrast) + 1e-9)
+    merged, loads = first_loads(inputs, law, spread(len(inputs.readings), _FREQUENCIES_TRIED))
+    relative = np.abs(merged.power) / power_shares(merged)[:, None] + TINY
+    contrast = np.std(np.log(relative / relative.mean(axis=2, keepdims=True) + _NULL_FILL)[merged.present])
+    return _rms_residual(loads, multistart(loads, []).fit) / (float(contrast) + TINY)
 
 
-def variants(
-    law: DetectorLaw, readings: Readings, detector: Detector, slope_v_per_db: float
-) -> list[DetectorLaw]:
-    """`law`, and the others of its kind that readings at one level leave open."""
-    laws = [law]
-    if law.kind == "log":
-        laws += [
-            nominal_law(readings, detector, slope_v_per_db * k, law.dark_v) for k in (-1, 2, -2, 0.5, -0.5)
-        ]
-    elif law.linear:
-        laws.append(squared(law, np.ones(4, bool)))
-        if np.isnan(law.dark_v).any():
-            laws += [nominal_law(readings, detector, slope_v_per_db, law.dark_v, polarity=p) for p in (1, -1)]
-    return laws
-
-
-def likelier_law(
-    law: DetectorLaw, readings: Readings, stated: Stated, detector: Detector, slope_v_per_db: float
-) -> DetectorLaw:
-    """With no steps to show a detector's sign and slope, the junction's spare equations choose them."""
-    rows, laws = spread(len(readings), 200), variants(law, readings, detector, slope_v_per_db)
-    scores = [misfit_per_contrast(candidate, readings[rows], stated[rows]) for candidate in laws]
-    return laws[int(np.argmin(scores))]
+def _rms_residual(loads: Loads, fit: Fit) -> float:
+    """In standard deviations, at the median frequency."""
+    counted = loads.dof > 0
+    return float(np.sqrt(np.median(fit.chi2[counted] / loads.dof[counted]))) if counted.any() else 0.0
