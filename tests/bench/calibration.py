@@ -96,7 +96,7 @@ def scipy_seconds(rig, connections):
             (a,), (b,) = junction.waves()
             unknown = likelier_start(junction, loads.power[[row]])[0, 3:]
             fits.append(fit(row, oracle.pack(b / a, np.abs(a) ** 2, unknown)))
-        return min(fits, key=lambda result: result.chi2)
+        return min(fits, key=lambda result: result.cost)
 
     cold_s, warm_s = [], []
     for row in range(100, POINTS, 400):

@@ -14,6 +14,7 @@ from tests.calibration.cases import (
 )
 from tests.calibration.forward import Rig, cable, delayed
 from tests.calibration.oracle import contest
+from tests.virtual.study import flagged, reference_build, trial
 
 # At 2 GHz all of these lie on the real axis, where they add nothing to short, open and load.
 COINCIDING = {
@@ -116,3 +117,7 @@ def test_the_load_that_is_advised_mends_the_weak_frequency():
             loads |= {load.words: load.gamma for load in DRAWER if f"add {load.words}," in warning}
     assert len(loads) > len(COINCIDING)
     assert not calibration.flags.any()
+
+
+def test_a_frequency_whose_loads_lie_on_their_wrong_roots_is_rescued():
+    assert flagged([trial(reference_build, 2)]) < 0.006

@@ -15,6 +15,7 @@ from sixport.calibration.chart import WEAK, chart_metric, rms_error
 from sixport.calibration.fit.budget import Budget, Errors, errors_of
 from sixport.calibration.fit.leastsq import Fit, Prior, minimise
 from sixport.calibration.junction import COMMON_GAIN, CONSTANTS, FREE_CONSTANTS, Junction
+from sixport.calibration.locate import likelier_start
 from sixport.calibration.unwind import turned, turned_covariance, turning_rates
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import TINY, chunks, dot, inverse
@@ -87,8 +88,10 @@ def _refit(result: Smoothed, rows: Ints, budget: Budget, prediction: _Prediction
         Prior(prediction.mean, inverse(prediction.covariance)),
     )
     start = Junction.from_vector(prior.mean, before.junction.inverted)
-    after = minimise(loads, start, before.gamma, prior=prior, iterations=15)
-    far = start.distance(before.junction) > _FAR
+    far, gamma = start.distance(before.junction) > _FAR, before.gamma.copy()
+    unknown = np.isinf(loads.prior_sigma[far])  # the old fit may have had them on their wrong roots
+    gamma[far] = np.where(unknown, likelier_start(start[far], loads.power[far]), gamma[far])
+    after = minimise(loads, start, gamma, prior=prior, iterations=15)
     if far.any():  # a loose prior's mean may lie nearer to another minimum
         stayed = minimise(
             loads[far], before.junction[far], before.gamma[far], prior=prior[far], iterations=15
