@@ -117,7 +117,7 @@ def variance_components(
     and one step of Fisher scoring solves Vᵀ (Π ∘ Π) V (θ − now) = Vᵀ (r² − diag Π), with θ ≥ 0. Columns of
     `tying` (K, J) name kinds that share one size. `law_dof` degrees of freedom have gone to the detector law.
     """
-    visible = np.einsum("grr->gr", projector)
+    visible = np.clip(np.einsum("grr->gr", projector), 0, 1)  # under a wrong law, rounding can pass these
     dof, learnt = visible.sum(), shapes @ now
     if dof < 0.5:
         return np.zeros_like(now)
