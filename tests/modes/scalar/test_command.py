@@ -1,11 +1,14 @@
 import csv
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from sixport.files.capture import read_capture
 from sixport.instrument import connect
 from sixport.modes.scalar.bridge import Bridge
+from sixport.modes.scalar.folder import read_normalisation
 from sixport.modes.scalar.guide import ScalarGuide
 from tests.modes.bench import SWEEP, OperatedInstrument
 
@@ -111,3 +114,8 @@ def test_a_folder_of_other_captures_is_not_overwritten(sixport_cli):
         "name a new folder" in sixport_cli("scalar", "--port", PORT, "--norm", "cal", *SPAN, status=1).stderr
     )
     assert Path("cal/open.csv").read_text() == "mine"
+
+
+def test_a_simulated_normalisation_makes_any_result_simulated():
+    capture = replace(read_capture(STORED / "pad-30.csv"), metadata={})
+    assert read_normalisation(STORED).solve(capture).simulated

@@ -95,7 +95,9 @@ class Normalisation:
             back,
             through,
             notes=(*simulation_note([capture]), *self.notes),
-            simulated=any_simulated([capture]),
+            simulated=any_simulated(
+                [capture, *(r.capture for r in (self._reflected, self._transmitted) if r)]
+            ),
         )
 
     def _magnitude(self, capture: Capture, reference: _Reference) -> Magnitude:
