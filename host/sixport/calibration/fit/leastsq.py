@@ -31,7 +31,7 @@ _LEAST_PRECISION = 1.0
 _ROUNDING = 1e-13
 """Of the terms that H is the difference of. It is added too, so that H stays positive."""
 
-# The schedule of the descent is by judgement. It changes how soon a minimum is reached, and not where it is.
+# The schedule of the descent is by judgement. It moves no minimum, but short steps miss fewer of them.
 _LONGEST_STEP, _LONGEST_GAMMA_STEP = 1.0, 0.4
 _DAMPING_FALL, _DAMPING_RISE, _DAMPING_AFTER_FAILURE = 10, 20, 1e-5
 _UNDAMPED, _STUCK = 1e-4, 1e3
