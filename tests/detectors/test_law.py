@@ -151,3 +151,16 @@ def test_a_table_with_a_sharp_knee_gives_a_curve_that_does_not_turn_back():
     power_db = 10 * np.log10(fit_detector_law([capture], table).power(capture)[:, 0, 0])
     assert np.all(np.diff(power_db) < 0)
     assert power_db[0] - power_db[-1] == pytest.approx(40, abs=0.01)
+
+
+def test_the_prior_does_not_flatten_curves_that_only_the_steps_hold():
+    rig = Rig(2, points=11)
+    rig.true_dbm = STEPS_DBM
+    assert curve_error_db(rig, fit_detector_law([c.capture for c in rig.connections()], "log")) < 0.045
+
+
+def test_a_log_detector_may_bend_toward_its_ceiling():
+    rig = Rig(1, points=11)
+    straight = rig.volts
+    rig.volts = lambda power: straight(power / (1 + power))
+    assert_sound(rig, fit(rig, rig.connections(SIX_STANDARDS, 0)), 0.025, level=3)

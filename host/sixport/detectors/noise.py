@@ -31,7 +31,8 @@ _SIGNIFICANT_SIGMAS = 2
 _LEAST_DOF_SHARE = 0.2
 """However much the law takes, this share of the degrees of freedom is left. It keeps the estimate finite."""
 _LEAST_KIND_SHARE = 0.02
-"""Every kind of error keeps a part of this, lest one step leave some readings with all the weight."""
+"""Every kind of error keeps a part of this, lest one step leave some readings with all the weight, or no kind
+with any size to scale."""
 _RIDGE = 1e-6
 """Splits a variance between kinds of error that the residuals cannot tell apart."""
 
