@@ -66,6 +66,60 @@ def test_the_bounds_hold_whatever_was_captured(options):
 
 
 @pytest.mark.parametrize(
+    "options",
+    [
+        {"detector": log_detector(v_per_db=-0.0215)},
+        {"detector": log_detector(v_per_db=-0.0275)},
+        {"detector": log_detector(v_per_db=-0.0215), "levels": [5]},
+    ],
+)
+def test_the_bounds_allow_for_a_slope_that_may_be_another_parts(options):
+    model = Model(**options)
+    for true, result in losses(model, model.normalise(), 30, 45):
+        low, high = result.insertion_loss_band_db
+        assert np.all((low < true) & (true < high))
+
+
+def test_a_known_attenuator_ends_the_doubt_about_the_slope():
+    model = Model(detector=log_detector(**AD8317))
+    [(true, result)] = losses(model, model.normalise(20), 30)
+    low, high = result.insertion_loss_band_db
+    assert np.all((low < true) & (true < high))
+    assert np.median(high - low) < 3.8
+
+
+def test_noise_does_not_shrink_the_scale():
+    quiet, rng = log_detector(**AD8362), np.random.default_rng(0)
+    model = Model(detector=lambda mw: quiet(mw) + rng.normal(0, 2e-3, mw.shape))
+    [(true, result)] = losses(model, model.normalise(), 30)
+    assert np.median(result.insertion_loss_db) == pytest.approx(true, abs=1)
+
+
+def test_the_bounds_allow_for_steps_that_are_all_too_long():
+    true_steps = log_detector(**AD8362)
+    longer = 10 ** (np.array([-0.45, -0.15, 0.15, 0.45, 0])[:, None] / 10)
+    model = Model(detector=lambda mw: true_steps(mw * longer))
+    [(true, result)] = losses(model, model.normalise(), 30)
+    low, high = result.insertion_loss_band_db
+    assert np.all((low < true) & (true < high))
+
+
+def test_a_source_that_mutes_poorly_does_not_stretch_the_scale():
+    plain = log_detector(**AD8362)
+    model = Model(detector=lambda mw: plain(mw + 1000 * mw[:, -1:]))  # the leak is 8 dB below the lowest step
+    [(true, result)] = losses(model, model.normalise(), 30)
+    assert np.median(result.insertion_loss_db) == pytest.approx(true, abs=1)
+
+
+def test_readings_that_are_mostly_leak_do_not_shape_the_curves():
+    plain = log_detector()
+    model = Model(detector=lambda mw: plain(mw + 25_000 * mw[:, -1:]))  # as strong as the third step
+    [(true, result)] = losses(model, model.normalise(), 20)
+    low, high = result.insertion_loss_band_db
+    assert np.all((low < true) & (true < high))
+
+
+@pytest.mark.parametrize(
     "options", [{"kind": "diode"}, {"kind": "power", "dark": False}, {"detector": log_detector(**AD8362)}]
 )
 def test_one_level_is_refused_where_it_cannot_give_the_curves(options):
