@@ -233,7 +233,9 @@ def test_with_no_board_the_wrong_one_or_only_anothers_image_nothing_is_copied(dr
     assert untouched(drive)
 
 
-def test_the_way_to_get_a_missing_image_works_as_given(drive, tmp_path, sixport_cli):
+def test_the_way_to_get_a_missing_image_works_as_given(drive, tmp_path, sixport_cli, monkeypatch):
+    # The command runs in another process, which shares only the home folder with this one.
+    monkeypatch.setattr(image, "user_cache_path", lambda name, **_: tmp_path / "home" / ".cache" / name)
     (message,) = sixport_cli("flash", "--board", ZERO, status=1).stderr.splitlines()
     path = image.image_path(ZERO)
     assert f"save {image.SITE}/{NAMES[ZERO]} as {path}" in message
