@@ -54,9 +54,8 @@ def clockwise_odds(frequency_hz: Floats, gamma: Complexes, error: float) -> floa
 
     # A lumped load may turn either way about the chart's centre, but its path always curves clockwise.
     centred = gamma - gamma.mean()
-    twice_area = np.sum(
-        (np.roll(centred, -1) * centred.conj()).imag
-    )  # the shoelace formula: + is anticlockwise
+    # The shoelace formula, by which anticlockwise is positive.
+    twice_area = np.sum((np.roll(centred, -1) * centred.conj()).imag)
     reach = np.sqrt(abs2(centred).max())
     if abs(twice_area) > _SHIFT_AREA * error * reach + _NOISE_AREA * error**2 * np.sqrt(len(gamma)):
         return -float(np.sign(twice_area)) * (_CURVE_ODDS if usual_turns < _FINE_STEP else most)

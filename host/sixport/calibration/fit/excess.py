@@ -46,9 +46,8 @@ def localise_excess(budget: Budget, fit: Fit) -> tuple[Budget, Fit, Bools]:
     for _ in range(_ROUNDS):
         chi2, expected, per_unit = _residual_sums(budget, fit, unit)
         nearby = median_filter(chi2 / chi2_median(expected), _MEDIAN_OF, mode="mirror") if len(fit) > 3 else 1
-        chi2 = np.minimum(
-            chi2, chi2_limit(dof) * np.maximum(nearby, 1)
-        )  # an outlier must not raise its window
+        # An outlier must not raise its window.
+        chi2 = np.minimum(chi2, chi2_limit(dof) * np.maximum(nearby, 1))
         chi2, expected, per_unit = (running_mean(x, half) for x in (chi2, expected, per_unit))
         window_dof = np.maximum(expected * min(2 * half + 1, len(fit)), 1)
         wanted = np.maximum(size + (chi2 - expected) / (per_unit + TINY), size / _FASTEST_FALL)
