@@ -111,6 +111,15 @@ def test_a_source_that_mutes_poorly_does_not_stretch_the_scale():
     assert np.median(result.insertion_loss_db) == pytest.approx(true, abs=1)
 
 
+@pytest.mark.parametrize("parts", [{}, AD8362])
+@pytest.mark.parametrize(("leak_dbm", "doubted"), [(-42, False), (-12, False), (-2, True), (0, True)])
+def test_a_source_that_hardly_mutes_is_named(parts, leak_dbm, doubted):
+    plain = log_detector(**parts)
+    model = Model(detector=lambda mw: plain(mw + 10 ** ((leak_dbm + 42) / 10) * mw[:, -1:]))
+    [(_, result)] = losses(model, model.normalise(), 20)
+    assert ("check that the source mutes" in scalar_summary(result)) == doubted
+
+
 def test_readings_that_are_mostly_leak_do_not_shape_the_curves():
     plain = log_detector()
     model = Model(detector=lambda mw: plain(mw + 25_000 * mw[:, -1:]))  # as strong as the third step

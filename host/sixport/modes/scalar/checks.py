@@ -13,6 +13,9 @@ from sixport.core.text import span_text
 from sixport.modes.scalar.bridge import Bridge, standards_for
 from sixport.modes.scalar.ratio import RatioMeter, ignoring_unused
 
+_LEAST_MUTING_DB = 6
+"""An ADF4351's leak is some 36 dB below its weakest step. In simulation the bounds fail under 4 dB."""
+
 
 def checked_standards(
     bridge: Bridge, captures: Mapping[str, Capture], pad_db: float | None
@@ -67,6 +70,20 @@ def _dark_v(bridge: Bridge, name: str, capture: Capture) -> Floats:
         f"the {name} was read at one source level, which cannot give these detectors' curves; "
         "capture it at all four levels and in the dark"
     )
+
+
+def muting_doubts(bridge: Bridge, capture: Capture) -> Iterator[str]:
+    """Log curves are fitted to the dark readings too, which must lie well below the steps."""
+    if bridge.detector != "log" or capture.dark_v is None or capture.source_dbm.size < 2:
+        return
+    ladder = capture.dark_v, capture.volts[:, 0], capture.volts[:, -1]
+    rises_v = np.diff([volts[:, bridge.incident - 1] for volts in ladder], axis=0)
+    muting_v, steps_v = np.median(np.nan_to_num(rises_v), axis=1)
+    if muting_v * np.sign(steps_v) * np.ptp(capture.source_dbm) < _LEAST_MUTING_DB * abs(steps_v):
+        yield (
+            "The incident wave reads nearly as strong in the dark as at the weakest level, so the bounds may "
+            "be too narrow; check that the source mutes, and that this detector is off its floor."
+        )
 
 
 def pad_error_db(meter: RatioMeter, captures: Mapping[str, Capture], pad_db: float) -> float:

@@ -28,7 +28,7 @@ from sixport.detectors.kinds import Detector
 from sixport.detectors.log_curves import LogCurves, fit_log_curves
 from sixport.detectors.steps import fit_detector_law
 from sixport.modes.scalar.bridge import Bridge
-from sixport.modes.scalar.checks import checked_standards, pad_error_db, reflection_doubts
+from sixport.modes.scalar.checks import checked_standards, muting_doubts, pad_error_db, reflection_doubts
 from sixport.modes.scalar.ratio import Law, Ratio, RatioMeter, ignoring_unused
 from sixport.modes.scalar.result import Magnitude, ScalarResult
 
@@ -130,7 +130,8 @@ def normalise(
     law = _law(bridge, captures, pad_db)
     ends = [captures[name] for name in ("open", "short") if name in captures]
     back, through = _meters(bridge, law)
-    notes = list(reflection_doubts(bridge, back, captures)) if back else []
+    first = next(iter(captures.values()))
+    notes = [*muting_doubts(bridge, first), *(reflection_doubts(bridge, back, captures) if back else ())]
     if bridge.detector == "log" and pad_db is None:
         remedy = "; normalising with a known attenuator would set it" * bool(through)
         notes.append(f"The dB scale rests on nominal figures{remedy}.")
@@ -138,10 +139,9 @@ def normalise(
         f"Bounds assume {bridge.directivity_db:g} dB of directivity and {bridge.source_match_db:g} dB of "
         "source match. No phase is measured."
     )
-    sweep = _sweep_of(next(iter(captures.values())))
     reflected = _reference(back, ends, sum(bridge._leaks) ** len(ends)) if back else None
     transmitted = _reference(through, [captures["thru"]], 0.0) if through else None
-    return Normalisation(bridge, sweep, tuple(notes), reflected, transmitted)
+    return Normalisation(bridge, _sweep_of(first), tuple(notes), reflected, transmitted)
 
 
 def _meters(bridge: Bridge, law: Law) -> list[RatioMeter | None]:
