@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sixport.modes.calibrate.steps import unknown_steps
+from sixport.calibration.loads import suggest_loads
 from sixport_fw import wire
 from tests.emulator.bench import PATIENCE_S
 
@@ -161,7 +161,7 @@ def timed_capture(bench, folder, points, samples, empty_packets=True):
 
 def timed_calibration(bench, folder, start_hz, stop_hz, points, **how):
     """`sixport calibrate` at its defaults, into bench.cal, with each load connected as its sweep begins."""
-    unknown = [step._virtual for step in islice(unknown_steps(np.linspace(start_hz, stop_hz, points)), 6)]
+    unknown = [each.virtual_name for each in islice(suggest_loads(np.linspace(start_hz, stop_hz, points)), 6)]
     loads = iter(["short", "open", "load", *unknown])
     with terminal(bench):
         bench.on_latch = lambda latch: latch.word & 7 == 5 and bench.connect(next(loads))
