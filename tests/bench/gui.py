@@ -23,6 +23,7 @@ from PySide6.QtWidgets import QApplication
 
 from sixport.gui import worker
 from sixport.gui.live import practice
+from sixport.gui.live.modes import SCALAR, SIX_PORT
 from sixport.gui.settings import Settings
 from sixport.gui.window import Window
 from sixport.instrument import Instrument
@@ -101,12 +102,12 @@ def run(bench, views, sweeps):
 
 def measure(bench):
     views = bench.window.views
-    bench.start(practice.SIX_PORT)
+    bench.start(SIX_PORT.virtual_port)
     run(bench, views[:-1], WARM_UP)
     solved, before = bench.session.result.gamma.size, memory()
     seconds = list(run(bench, views[:-1], SWEEPS))
     growth = memory() - before
-    bench.start(practice.BRIDGE)
+    bench.start(SCALAR.virtual_port)
     return solved, [*seconds, *run(bench, views[-1:], SCALAR_SWEEPS)], before, growth
 
 
