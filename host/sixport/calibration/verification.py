@@ -12,7 +12,7 @@ from sixport.core.arrays import Floats
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.reflection import Reflection
-from sixport.core.uncertainty import CIRCLE_95, radius_95
+from sixport.core.uncertainty import radius_95, round_covariance
 from sixport.core.units import format_frequency
 
 _MARGIN = 1.5
@@ -45,8 +45,8 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
         )
     judged = at_the_port(calibration, connection.capture, judge(points_of(calibration, connection.capture)))
     result = as_reflection(calibration, connection.capture, judged)
-    sigma = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty) / CIRCLE_95
-    limit = _MARGIN * radius_95(judged.covariance + sigma[..., None, None] ** 2 * np.eye(2))
+    load_u95 = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty)
+    limit = _MARGIN * radius_95(judged.covariance + round_covariance(load_u95))
     error = np.abs(result.gamma - connection.gamma)
     counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0
     if counted.mean() < _LEAST_COUNTED:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sixport.calibration import Calibration, from_stored, to_stored
-from sixport.core.errors import SixportError
+from sixport.core.errors import about
 from sixport.files.archive import read_archive, render_archive
 from sixport.files.atomic import StrPath, write_files
 
@@ -23,7 +23,5 @@ def save_calibration(calibration: Calibration, path: StrPath) -> None:
 def read_calibration(path: StrPath) -> Calibration:
     """Read a calibration of this format version or any earlier one."""
     document, arrays = read_archive(path, KIND, VERSION)
-    try:
+    with about(path):
         return from_stored(document, arrays)
-    except SixportError as error:
-        raise SixportError(f"{path}: {error}") from error

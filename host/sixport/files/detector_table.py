@@ -6,7 +6,7 @@ import numpy as np
 
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
-from sixport.core.errors import SixportError
+from sixport.core.errors import SixportError, about
 from sixport.core.limits import MAX_POINTS
 from sixport.detectors.kinds import DETECTOR_KINDS, Detector, DetectorTable
 from sixport.files.atomic import StrPath
@@ -42,10 +42,8 @@ def read_detector_table(path: StrPath) -> DetectorTable:
         ),
     )
     _check_monotonic(table, volts[order], order.tolist())
-    try:
+    with about(path):
         return DetectorTable(power[order], volts[order])
-    except SixportError as error:
-        raise SixportError(f"{path}: {error}") from error
 
 
 def _volt_columns(table: Table) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from sixport.core.arrays import Complexes, Floats
-from sixport.core.errors import SixportError
+from sixport.core.errors import about
 from sixport.core.reflection import Reflection
 from sixport.files.atomic import StrPath
 from sixport.files.touchstone import read_touchstone
@@ -62,10 +62,8 @@ def tabulated(path: StrPath, data: Reflection, frequency_hz: Floats) -> Known:
     """Never beyond the file's range, and between its points only with the error of that counted."""
     stated = data.covariance
     start = np.zeros((data.gamma.size, 2, 2)) if stated is None else stated
-    try:
+    with about(path):
         moved = resample(replace(data, name="it", covariance=start), frequency_hz)
-    except SixportError as error:
-        raise SixportError(f"{path}: {error}") from error
     assert moved.u95 is not None
     exact = stated is None and moved.u95.max() < _NEGLIGIBLE
     return moved.gamma, None if exact else np.minimum(moved.u95, 2.0)

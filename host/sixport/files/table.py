@@ -145,14 +145,6 @@ def _column(values: Iterable[object]) -> list[str]:
     return list(map(_cell, values.tolist() if isinstance(values, np.ndarray) else values))
 
 
-def notes_column(notes: Sequence[str], rows: int) -> dict[str, list[str]]:
-    """The column `notes`, with all of them in its first cell; or no column if there are none.
-
-    With no comma in a cell, even a reader that knows no quoting gets every column.
-    """
-    return {"notes": [" | ".join(notes).replace(",", ";"), *[""] * (rows - 1)]} if notes else {}
-
-
 def render_table(
     columns: Mapping[str, Iterable[object]],
     *,
@@ -177,5 +169,10 @@ def render_table(
 
 
 def render_with_notes(columns: Columns, notes: Sequence[str]) -> bytes:
+    """With a last column, `notes`, that has all of them in its first cell, if there are any.
+
+    With no comma in a cell, even a reader that knows no quoting gets every column.
+    """
     rows = len(list(next(iter(columns.values()))))
-    return render_table({**columns, **notes_column(notes, rows)})
+    last = {"notes": [" | ".join(notes).replace(",", ";"), *[""] * (rows - 1)]} if notes else {}
+    return render_table({**columns, **last})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sixport.core.flags import flag_names
-from sixport.files.table import notes_column, render_table
+from sixport.files.table import render_with_notes
 from sixport.modes.power.meter import PowerMeter
 from sixport.modes.power.result import Entry
 from sixport.plots.output import Paths, write_with_plot
@@ -29,12 +29,12 @@ def _table(meter: PowerMeter, entries: Sequence[Entry], simulated: bool) -> byte
     level = [round(reading.dbm, 3) for reading in taken]
     watts = [float(f"{reading.watts:.5g}") for reading in taken]
     notes = [f"Detector {meter.channel}.", meter.basis, *["Simulated data."] * simulated]
-    return render_table(
+    return render_with_notes(
         {
             "time_s": [round(entry.time_s, 3) for entry in entries],
             **({"relative_db": level} if meter.relative else {"power_dbm": level, "power_w": watts}),
             "volts": [reading.volts for reading in taken],
             "flags": [flag_names(reading.flags) for reading in taken],
-            **notes_column(notes, len(taken)),
-        }
+        },
+        notes,
     )

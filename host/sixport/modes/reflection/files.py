@@ -9,7 +9,7 @@ from sixport.core.errors import SixportError
 from sixport.core.flags import flag_names
 from sixport.core.reflection import Reflection
 from sixport.core.simulated import notes_to_show
-from sixport.files.table import Columns, notes_column, render_table
+from sixport.files.table import Columns, render_with_notes
 from sixport.files.touchstone import render_touchstone
 from sixport.plots.output import Paths, write_with_plot
 from sixport.traces.limit_lines import Limit
@@ -25,7 +25,7 @@ VIEWS = ("match", "impedance", "phase", "difference")
 
 def render_result_csv(result: Reflection, extra: Mapping[str, Iterable[object]] | None = None) -> bytes:
     """`extra` adds columns of derived figures. The notes stand in the first row's last cell."""
-    columns: dict[str, Iterable[object]] = {
+    columns: Columns = {
         "frequency_hz": result.frequency_hz,
         "re": result.gamma.real,
         "im": result.gamma.imag,
@@ -43,7 +43,7 @@ def render_result_csv(result: Reflection, extra: Mapping[str, Iterable[object]] 
         *notes_to_show(result.notes, result.simulated),
         *([f"Referred to {result.z0:g} ohms."] if result.z0 != 50 else []),
     ]
-    return render_table({**columns, **notes_column(notes, result.gamma.size)})
+    return render_with_notes(columns, notes)
 
 
 def view_columns(result: Reflection, view: str, overlays: Sequence[Reflection]) -> Columns:

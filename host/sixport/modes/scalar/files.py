@@ -1,11 +1,10 @@
 """A scalar result in files, with no column that could pass for a phase."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from sixport.core.flags import flag_names
 from sixport.core.simulated import notes_to_show
-from sixport.files.table import notes_column, render_table
+from sixport.files.table import Columns, render_with_notes
 from sixport.modes.scalar.result import ScalarResult
 from sixport.plots.output import Paths, save, write_with_plot
 
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def render_scalar_csv(result: ScalarResult) -> bytes:
-    columns: dict[str, Iterable[object]] = {"frequency_hz": result.frequency_hz}
+    columns: Columns = {"frequency_hz": result.frequency_hz}
     for name, unit, value, band in (
         ("return_loss", "_db", result.return_loss_db, result.return_loss_band_db),
         ("vswr", "", result.vswr, result.vswr_band),
@@ -23,9 +22,7 @@ def render_scalar_csv(result: ScalarResult) -> bytes:
         if value is not None and band is not None:
             columns |= {name + unit: value, f"{name}_low{unit}": band[0], f"{name}_high{unit}": band[1]}
     columns["flags"] = map(flag_names, result.flags)
-    return render_table(
-        {**columns, **notes_column(notes_to_show(result.notes, result.simulated), result.frequency_hz.size)}
-    )
+    return render_with_notes(columns, notes_to_show(result.notes, result.simulated))
 
 
 @save.register

@@ -49,10 +49,8 @@ def read_bridge(path: Path) -> tuple[Bridge, float | None]:
                 f"{path}: {key} cannot be {value!r}; it must be of type {_TYPES[key][-1].__name__}"
             )
     given = {field.name: values[field.name] for field in fields(Bridge) if field.name in values}
-    try:
+    with about(path):
         return Bridge(**({"reflected": None, "transmitted": None} | given)), values.get("pad_db")
-    except SixportError as error:
-        raise SixportError(f"{path}: {error}") from error
 
 
 def read_normalisation(folder: StrPath) -> Normalisation:
