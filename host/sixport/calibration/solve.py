@@ -5,6 +5,7 @@
 3. every error → the covariance of Γ          covariance.py
 4. what is left over → flags                  checks/points.py
 5. is the capture wrong as a whole?           checks/whole.py
+6. what came in at the test port?             checks/stray.py
 """
 
 from dataclasses import replace
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sixport.calibration.checks.points import Judged, judge, noise_scale
+from sixport.calibration.checks.stray import judge_stray
 from sixport.calibration.checks.whole import judge_sweep
 from sixport.calibration.constants import Constants
 from sixport.calibration.covariance import Points, propagate
@@ -47,7 +49,7 @@ def solve_points(law: DetectorLaw, noise: Noise, constants: Constants, readings:
 
 
 def examine(calibration: "Calibration", capture: Capture) -> tuple[Points, Judged]:
-    """All five steps, at the plane of the calibration's standards."""
+    """All six steps, at the plane of the calibration's standards."""
     calibration.check_covers(capture.frequency_hz)
     law, constants_at = calibration.law, calibration._interpolator.at
     readings, flags = best_levels(law, capture)
@@ -62,7 +64,8 @@ def examine(calibration: "Calibration", capture: Capture) -> tuple[Points, Judge
     points.flags |= flags
     if not states_noise:
         points.scale_noise(noise_scale(points))
-    return points, judge_sweep(calibration, capture, readings, solve, judge(points))
+    judged = judge_sweep(calibration, capture, readings, solve, judge(points))
+    return points, judge_stray(calibration, capture, points, judged)
 
 
 def at_the_port(calibration: "Calibration", capture: Capture, judged: Judged) -> Judged:

@@ -28,6 +28,8 @@ class Flag(IntFlag):
     """Γ is NaN: there is no reading, or the calibration cannot be interpolated to this frequency."""
     GATE_EDGE = 1024
     """A time gate has spoilt the point: it lies near an end of the band, or the gate cuts a reflection."""
+    INTERFERENCE = 2048
+    """A signal that entered the test port has spoilt the reading."""
 
 
 def flag_names(bits: int) -> str:

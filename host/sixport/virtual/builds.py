@@ -1,11 +1,11 @@
 """One built instrument: which parts it has, each with its own seeded errors."""
 
-import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.errors import SixportError
 from sixport.virtual import junctions, reference
 from sixport.virtual.adc import Adc
@@ -13,6 +13,7 @@ from sixport.virtual.detectors import Detectors, stock_detectors
 from sixport.virtual.loads import read_ports
 from sixport.virtual.networks import Network
 from sixport.virtual.port import Options
+from sixport.virtual.seeds import seeded
 from sixport.virtual.source import FilterBank, Source, low_pass_bank
 
 _TEXTBOOK = {
@@ -20,11 +21,6 @@ _TEXTBOOK = {
     "four-probe": (junctions.four_probe, (600e6, 1.4e9)),
     "bridge": (junctions.bridge, (35e6, 4.4e9)),
 }
-
-
-def seeded(seed: int, *labels: object) -> np.random.Generator:
-    """A generator of its own for each purpose, so that changing one part leaves the others as they were."""
-    return np.random.default_rng([seed, *(zlib.crc32(repr(label).encode()) for label in labels)])
 
 
 @dataclass(frozen=True)
@@ -38,6 +34,10 @@ class Build:
     junction: Network
     detectors: Detectors
     adc: Adc
+
+    def junction_s(self, frequency_hz: Floats, warming_c: float) -> Complexes:
+        """(F, 6, 6), this much warmer than at 25 °C."""
+        return self.junction.s(frequency_hz)
 
 
 def _strongest_mw(junction: Network, source: Source, filters: FilterBank) -> float:

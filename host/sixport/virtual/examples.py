@@ -1,7 +1,7 @@
 """Example devices by name. A two-port's name can be followed by what ends it: "cable-30cm-pad-3-short"."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,14 @@ from sixport.virtual.networks import LIGHT_M_PER_S, Network, joined, matrix, one
 EXAMPLES = (
     *("antenna", "whip-82", "patch", "faulty-cable"),
     *("short", "open", "load", "resistor-75", "vswr-2", "gamma-0.5@45"),
-    *("thru", "cable-30cm", "pad-20", "filter", "low-pass", "amplifier"),
+    *("thru", "cable-30cm", "barrel", "pad-20", "filter", "low-pass", "amplifier"),
 )
 """One name of each kind."""
 
 VELOCITY_FACTOR = 0.695
+
+Builders = Mapping[str, Callable[..., Network]]
+"""By the first word of a name. Each takes the numbers in that name."""
 
 
 def _reflection(impedance: Any) -> Complexes:
@@ -123,6 +126,7 @@ _BUILDERS: dict[str, Callable[..., Network]] = {
     ),
     "thru": lambda: _line(0),
     f"cable-{_NUMBER}cm": lambda length_cm: _line(length_cm / 100),
+    "barrel": lambda: _line(42e-12 * VELOCITY_FACTOR * LIGHT_M_PER_S),
     f"pad-{_NUMBER}": _pad,
     "filter": lambda: _ladder(_CHEBYSHEV_3, lambda f: 13.9 * (1j * (f / 1e9 - 1e9 / f) + 1 / 300)),
     "low-pass": lambda: _ladder(_CHEBYSHEV_5, lambda f: (1j + 0.01) * f / 1e9),
@@ -131,16 +135,16 @@ _BUILDERS: dict[str, Callable[..., Network]] = {
 _LONGEST_NAME = 200
 
 
-def example(name: str) -> Network | None:
+def example(name: str, own: Builders | None = None) -> Network | None:
     """The device of that name, or None if there is none."""
     for pattern, build in _BUILDERS.items():
         match = re.fullmatch(f"{pattern}(?:-(.+))?", name, re.ASCII)
         if match is None or len(name) > _LONGEST_NAME:
             continue
         *numbers, rest = match.groups()
-        device = build(*map(float, numbers))
+        device = (own or {}).get(pattern.partition("-")[0], build)(*map(float, numbers))
         if rest is None:
             return Network(name, device.ports, device.s)
-        if device.ports == 2 and (ending := example(rest)) is not None:
+        if device.ports == 2 and (ending := example(rest, own)) is not None:
             return joined(device, ending, name)
     return None

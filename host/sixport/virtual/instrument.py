@@ -12,7 +12,8 @@ from sixport.core.errors import LinkError, SixportError
 from sixport.core.sweep import Sweep
 from sixport.virtual.adf4351 import Adf4351
 from sixport.virtual.board import Board
-from sixport.virtual.loads import Load, as_network
+from sixport.virtual.kits import HobbyKit
+from sixport.virtual.loads import Load
 from sixport.virtual.networks import joined
 from sixport.virtual.port import parse_port
 from sixport.virtual.rig import Rig, two_port
@@ -72,6 +73,11 @@ class VirtualInstrument:
         """Of the port string's device."""
         return self._rig.default_device.name
 
+    @property
+    def kit(self) -> HobbyKit | None:
+        """The parts that the names short, open and load stand for. With none, those are ideal."""
+        return self._rig.kit
+
     # The bench
 
     def connect(self, load: Load | None) -> None:
@@ -86,8 +92,8 @@ class VirtualInstrument:
 
     def connect_two_port(self, device: Load | None, termination: Load) -> None:
         """Puts `device`, or with None the port string's, on the test port, ended by `termination`."""
-        near = two_port(self._rig.default_device if device is None else device)
-        self.connect(joined(near, as_network(termination)))
+        near = two_port(self._rig.default_device if device is None else self._rig.network(device))
+        self.connect(joined(near, self._rig.network(termination)))
 
     def true_s(self, frequency_hz: ArrayLike) -> Complexes:
         """(F, ports, ports): the S-parameters of what is connected."""

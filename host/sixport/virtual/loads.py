@@ -12,7 +12,7 @@ from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
 from sixport.files.touchstone import read_network
 from sixport.traces.operations import renormalize
-from sixport.virtual.examples import EXAMPLES, example
+from sixport.virtual.examples import EXAMPLES, Builders, example
 from sixport.virtual.networks import Network, matrix, tabulated
 
 Load = str | os.PathLike[str] | Reflection | Network | Callable[[Floats], Any]
@@ -50,7 +50,8 @@ def _from_function(function: Callable[[Floats], Any]) -> Network:
     return Network("a function", ports, s)
 
 
-def as_network(load: Load) -> Network:
+def as_network(load: Load, own: Builders | None = None) -> Network:
+    """`own` holds parts that take the place of examples."""
     if isinstance(load, Network):
         return load
     if isinstance(load, Reflection):
@@ -64,7 +65,7 @@ def as_network(load: Load) -> Network:
             f"cannot connect a {type(load).__name__} to the virtual instrument; "
             "give an example's name, a Touchstone file, a Reflection or a function of frequency"
         )
-    if isinstance(load, str) and (found := example(load.lower())) is not None:
+    if isinstance(load, str) and (found := example(load.lower(), own)) is not None:
         return found
     if isinstance(load, str) and not Path(load).suffix.lower().startswith((".s", ".ts")):
         raise SixportError(

@@ -29,6 +29,7 @@ class Options:
     filter: str = "fitted"
     fault: frozenset[str] = frozenset()
     warm: float = 0.0
+    kit: str = "exact"
 
 
 def _choice(*choices: str) -> Callable[[str], str]:
@@ -58,6 +59,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "filter": _choice("fitted", "none"),
     "fault": lambda text: frozenset(map(_choice(*FAULTS), text.split("+"))),
     "warm": _warming,
+    "kit": _choice("exact", "hobby"),
 }
 
 

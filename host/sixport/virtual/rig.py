@@ -11,11 +11,13 @@ from sixport.core.flags import Flag
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep, dark_samples
 from sixport.core.units import format_frequency
 from sixport.virtual.adc import NOISE_V, corrected_volts
-from sixport.virtual.builds import Build, build, seeded
+from sixport.virtual.builds import Build, build
 from sixport.virtual.junctions import BRIDGE_COUPLING, BRIDGE_MATCH
+from sixport.virtual.kits import HobbyKit
 from sixport.virtual.loads import Load, as_network, connector
 from sixport.virtual.networks import Network, joined
 from sixport.virtual.port import Options
+from sixport.virtual.seeds import seeded
 from sixport.virtual.source import MUTED, ORDERS
 from sixport_fw.boards import ADC_LIMITS
 
@@ -49,12 +51,17 @@ class Rig:
         self.repeatability = _LOOSE if "loose" in options.fault else repeatability
         """The rms change in Γ each time that the test connector is mated."""
         self.connections = -1
-        self.default_device = as_network(options.dut)
+        self.kit = HobbyKit(options.seed) if options.kit == "hobby" else None
+        self.default_device = self.network(options.dut)
         self.connect(None)
+
+    def network(self, load: Load) -> Network:
+        """A name means this bench's own part, if it has one."""
+        return as_network(load, self.kit.parts if self.kit else None)
 
     def connect(self, load: Load | None) -> None:
         """Connects `load`, or the port string's device. Noise starts afresh."""
-        device = self.default_device if load is None else as_network(load)
+        device = self.default_device if load is None else self.network(load)
         # The values, not the name: a copy of a file measures alike, and two functions do not.
         fingerprint = np.round(device.s(np.array([0.31e9, 1.07e9, 2.9e9])), 6) + 0.0
         self.device = self._mated = device
@@ -80,7 +87,11 @@ class Rig:
         """(F, 4, 3): the waves at the detectors for a source of 1 √mW, with `code` on the filter pins."""
         parts = self.build
         f = (frequency_hz[:, None] * ORDERS).ravel()
-        s, device, source_gamma = parts.junction.s(f), self._mated.s(f), parts.source.reflection(f)
+        s, device, source_gamma = (
+            parts.junction_s(f, self.warming_c),
+            self._mated.s(f),
+            parts.source.reflection(f),
+        )
         gamma, scalar = device[:, 0, 0], parts.name == "bridge"
         if scalar and self._mated.ports == 2:
             passed = device[:, 1, 0] / (1 - device[:, 1, 1] * BRIDGE_MATCH)

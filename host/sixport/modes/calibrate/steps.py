@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 from sixport.calibration.loads import suggest_loads
 from sixport.core.arrays import Complexes, Floats
-from sixport.files.kit import Kit
+from sixport.files.kit import BASIC, Kit
 from sixport.guide.steps import Connect, Step
 
 if TYPE_CHECKING:
+    from sixport.virtual import VirtualInstrument
     from sixport.virtual.loads import Load
 
 _VIRTUAL_CABLE = "cable-30cm"
@@ -22,6 +23,15 @@ def connecting(load: "Load", *, on_cable: bool = False) -> Connect:
     return lambda virtual: virtual.connect(load)
 
 
+def connecting_standard(name: str, stated: "Load", *, on_cable: bool) -> Connect:
+    """A virtual instrument with a kit of its own uses that. Any other has just what is `stated`."""
+
+    def connect(virtual: "VirtualInstrument") -> None:
+        connecting(name if virtual.kit and name in BASIC else stated, on_cable=on_cable)(virtual)
+
+    return connect
+
+
 def place_of(on_cable: bool) -> str:
     return "the end of the cable" if on_cable else "the test port"
 
@@ -31,7 +41,7 @@ def standard_step(name: str, kit: Kit, *, on_cable: bool) -> Step:
         return kit.standard(name, frequency_hz)[0]
 
     what = _STANDARDS.get(name, f"the kit's {name}")
-    connect = connecting(kit.tabulated(name) or gamma, on_cable=on_cable)
+    connect = connecting_standard(name, kit.tabulated(name) or gamma, on_cable=on_cable)
     return Step(name, f"Connect {what} to {place_of(on_cable)}.", connect)
 
 

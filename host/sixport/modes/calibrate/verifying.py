@@ -19,7 +19,7 @@ from sixport.files.standards import Known, standard_from_file, tabulated
 from sixport.files.text import one_line
 from sixport.guide.steps import connected
 from sixport.instrument import Instrument
-from sixport.modes.calibrate.steps import connecting
+from sixport.modes.calibrate.steps import connecting_standard
 
 
 def verify_with(
@@ -40,9 +40,8 @@ def verify_with(
     frequency_hz = source.frequency_hz if isinstance(source, Capture) else calibration.frequency_hz
     gamma, radius = _value_of(standard, calibration, kit, frequency_hz)
     if not isinstance(source, Capture):
-        with connected(
-            source, connecting(Reflection(frequency_hz, gamma), on_cable=bool(calibration._planes))
-        ):
+        stated, on_cable = Reflection(frequency_hz, gamma), bool(calibration._planes)
+        with connected(source, connecting_standard(str(standard).lower(), stated, on_cable=on_cable)):
             source = source.capture(calibration.sweep, progress=progress)
     return verify(calibration, Connection(one_line(Path(standard).stem), source, gamma, radius))
 
