@@ -29,6 +29,7 @@ def talk_through(
     `ask` gets the guide the answer to a question, and returns whether it did.
     `unattended` tells of a way to do without the prompts.
     """
+    warn(guide.cautions)
     with _saying_what_is_kept(guide, unattended):
         if guide.automatic:
             _take_by_itself(guide)

@@ -13,6 +13,8 @@ from sixport.core.units import format_frequency, parse_frequency
 
 SAME_FREQUENCY = 4e-6
 """Two requests for one frequency are each met within 2 ppm, so they can differ by this fraction."""
+_FINEST_STEP = 2.5 * SAME_FREQUENCY
+"""Points that are this fraction apart are still different frequencies once the synthesizer has made them."""
 
 
 def frequency_axis(frequency_hz: ArrayLike) -> Floats:
@@ -27,6 +29,11 @@ def frequency_axis(frequency_hz: ArrayLike) -> Floats:
         before, after = (format_frequency(f, 10) for f in axis[falls[0] : falls[0] + 2])
         raise SixportError(f"frequencies must rise, but {after} follows {before}")
     return axis
+
+
+def distinct_points(start_hz: float, stop_hz: float, wanted: int) -> int:
+    """`wanted`, or as many points as the synthesizer can tell apart in so narrow a span."""
+    return min(wanted, int(abs(stop_hz - start_hz) / (_FINEST_STEP * stop_hz)) + 1)
 
 
 def same_grid(a_hz: Floats, b_hz: Floats) -> bool:

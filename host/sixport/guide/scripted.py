@@ -26,7 +26,8 @@ def follow(guide: Guide[Outcome], prompt: Prompt, progress: Progress | None) -> 
     try:
         for part, step in enumerate(steps):
             if not guide.automatic:
-                prompt(f"{step.instruction} Then press Enter. ")
+                cautions = "".join(f"Warning: {caution}.\n" for caution in guide.cautions if part == 0)
+                prompt(f"{cautions}{step.instruction} Then press Enter. ")
             warnings += guide.take(step, progress=part_of(progress, part, len(steps) + 1))
         outcome = guide.finish(progress=(last := part_of(progress, len(steps), len(steps) + 1)))
         if last:  # a quick fit reports nothing itself
