@@ -1,14 +1,16 @@
 """The wrong kind of detector is named as the fault, and the right kind never is."""
 
+import numpy as np
 import pytest
 
 from sixport.calibration import Connection, MirrorError, check_connection, fit_calibration
 from sixport.calibration.checks.kind import detector_shown_by
 from sixport.core.errors import SixportError
 from tests.calibration.cases import fitted, swapped
-from tests.calibration.forward import Rig
+from tests.calibration.forward import JUNCTIONS, STEPS_DBM, Rig
 
 ONE_LEVEL, TWO_LEVELS, FOUR_LEVELS = (3,), (0, 3), (0, 1, 2, 3)
+SEEDS = 16
 
 
 @pytest.mark.parametrize(
@@ -85,3 +87,57 @@ def test_one_level_does_not_show_the_kind():
 def test_a_fit_under_the_wrong_law_ends_in_a_refusal_and_not_in_a_singular_matrix(seed):
     with pytest.raises(SixportError, match="those of diode detectors, not log"):
         fit_calibration(Rig(seed, detector="diode", f=[1.5e9]).connections(), detector="log")
+
+
+UNEVEN_STEPS_DB = (0.33, -0.47, 0.28, 0.26)
+"""The first step is then 2.2 dB and the last 3.0, which grows as a diode's answer to even steps would."""
+
+
+def kinds_shown(seed, detector, step_errors_db, span, **ripple):
+    """After each of a guide's first connections, and after its last."""
+    rng = np.random.default_rng(seed)
+    start_hz = rng.uniform(1.3e9, 2.2e9)
+    hertz = np.linspace(start_hz, start_hz * (1 + span), 11 if span else 1)
+    rig = Rig(seed, list(JUNCTIONS)[seed % len(JUNCTIONS)], detector, f=hertz, noise_v=8e-4)
+    rig.true_dbm = STEPS_DBM + step_errors_db
+    if ripple:
+        rig.curves = [rippling_log_detector(rng, **ripple) for _ in rig.curves]
+    connections = rig.connections()
+    return [detector_shown_by(connections[:count]) for count in (1, 2, 3, len(connections))]
+
+
+def rippling_log_detector(rng, size_db, period_db):
+    phase = rng.uniform(0, 2 * np.pi)
+
+    def volts(power):
+        db = 10 * np.log10(power + 1e-5)
+        return 1.1 - 0.0245 * (db + size_db * np.sin(2 * np.pi * db / period_db + phase))
+
+    return volts
+
+
+SPANS = pytest.mark.parametrize("span", [0, 0.01, 0.05, 0.1, 0.5])
+
+
+@SPANS
+@pytest.mark.parametrize("period_db", [6, 8.7])
+def test_log_detectors_are_never_taken_for_diodes(span, period_db):
+    """The source's 9 dB is one and a half periods of 6 dB, where ripple changes a spread the most."""
+    for seed in range(SEEDS):
+        errors = UNEVEN_STEPS_DB if seed % 3 == 0 else np.random.default_rng(seed).uniform(-0.8, 0.8, 4)
+        assert set(kinds_shown(seed, "log", errors, span, size_db=0.4, period_db=period_db)) == {"log"}, seed
+
+
+@SPANS
+@pytest.mark.parametrize("detector", ["diode", "rms"])
+def test_diodes_are_known_from_the_second_connection_whatever_the_steps(span, detector):
+    for seed in range(SEEDS):
+        errors = np.random.default_rng(seed).uniform(-0.8, 0.8, 4)
+        assert set(kinds_shown(seed, detector, errors, span)[1:]) == {"diode"}, seed
+
+
+def test_uneven_steps_leave_a_log_calibration_with_no_warning():
+    rig = Rig(1, points=21)
+    rig.true_dbm = STEPS_DBM + UNEVEN_STEPS_DB
+    connections = rig.connections()
+    assert fit_calibration(connections, detector=detector_shown_by(connections)).warnings == ()

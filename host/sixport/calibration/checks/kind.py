@@ -22,6 +22,9 @@ _LOG_EXPONENT = 0.25
 """Halfway from a log detector's 0 to the 1/2 of one that is linear in volts rms. Square law is 1."""
 _LEAST_SPREAD = 0.05
 """Of the volts that the source's steps move a detector: half a dB in 9. Less may be noise, and not loads."""
+_BEYOND_RIPPLE = 0.25
+"""The same share, 2.25 dB in 9, for a spread that can show a diode. A log detector's ripple of ±0.4 dB can
+widen one by 0.8 dB, which under 2 dB is the factor of 1.7 that `_LOG_EXPONENT` allows."""
 _BETTER = 1.5
 """The factor by which another kind must beat the named one's misfit. In simulation the true kind wins by five
 or more as a rule, and by less than this only at a single frequency."""
@@ -36,8 +39,8 @@ that are driven past square law show 0.2 to 0.3 dB."""
 def detector_shown_by(connections: Sequence[Connection]) -> Detector:
     """The kind to use where none is named.
 
-    Readings that are all alike show none, as one load's at one frequency do. Any law serves for those, so
-    they get the default.
+    Readings that are much alike show none, as one load's in a narrow band do. Any law serves for those,
+    so they get the default.
     """
     if all(connection.capture.source_dbm.size < 2 for connection in connections):
         raise SixportError(
@@ -72,8 +75,9 @@ def wrong_kind(inputs: Inputs, *, bent: bool = False, troubled: bool = False) ->
 def _kind_from_steps(connections: Sequence[Connection]) -> Literal["log", "diode"] | None:
     """If v = v₀ + k Pᵃ, a step by a factor r spreads the loads' volts rᵃ times as wide, for any v₀ and k.
 
-    A log detector's volts only shift, which is the limit a = 0. The readings are gathered as a log
-    detector's, with no dark readings, since its own follow the load and would cancel its spread.
+    A log detector's volts only shift, which is the limit a = 0. All loads share each step, so the steps need
+    not be even, or near their nominal sizes. The readings are gathered as a log detector's, with no dark
+    readings, since its own follow the load and would cancel its spread.
     """
     low, high, span_db = ends_of_steps(Inputs.of(connections, Options("log")).readings)
     if not np.any(span_db > 0):
@@ -81,11 +85,15 @@ def _kind_from_steps(connections: Sequence[Connection]) -> Literal["log", "diode
     widest_db = np.nanmax(span_db)
     low, high = low[span_db == widest_db], high[span_db == widest_db]
     before, after = low.std(axis=0), high.std(axis=0)
-    telling = (before > 0) & (after > _LEAST_SPREAD * np.abs(high - low).mean(axis=0))
+    step_v = np.abs(high - low).mean(axis=0)
+    clear, faint = ((before > 0) & (after > share * step_v) for share in (_BEYOND_RIPPLE, _LEAST_SPREAD))
+    telling = clear if clear.any() else faint
     if not telling.any():
         return None
     exponent = np.median(np.log(after[telling] / before[telling])) / (widest_db * NEPERS_PER_DB)
-    return "log" if exponent < _LOG_EXPONENT else "diode"
+    if exponent < _LOG_EXPONENT:
+        return "log"
+    return "diode" if clear.any() else None
 
 
 def _junction_prefers(inputs: Inputs, other: Detector) -> bool:
