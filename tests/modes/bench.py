@@ -1,12 +1,13 @@
 """Instruments for these tests: the virtual one's models without the firmware, which is quicker."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from sixport.core.sweep import Sweep
 from sixport.files.capture import render_capture
-from sixport.instrument import Identity
+from sixport.instrument import Identity, connect
 from sixport.virtual import VirtualInstrument
 
 PORT = "sim:junction=hybrid,detector=log"
@@ -23,7 +24,12 @@ class FastInstrument:
     def __init__(self, port=PORT, serial="1"):
         self.models = self.virtual = VirtualInstrument.from_port(port)
         self.identity = Identity("rp2040-zero", serial, "0.1.0")
-        self.sweeps = []
+        self.sweeps, self._port = [], port
+
+    @cached_property
+    def _session(self):
+        """For questions about the configuration, which the firmware of a twin answers."""
+        return connect(self._port)._session
 
     def __enter__(self):
         return self

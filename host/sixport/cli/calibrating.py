@@ -14,13 +14,16 @@ from sixport.cli.reporting import conclude
 from sixport.cli.results import check_not_input
 from sixport.core.errors import Question, SixportError, about
 from sixport.core.sweep import Sweep
+from sixport.core.text import span_text
 from sixport.core.units import format_frequency, parse_frequency
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB
 from sixport.files.atomic import check_writable, write_files
 from sixport.files.calibration import read_calibration, render_calibration
 from sixport.guide.store import captures_beside
 from sixport.instrument import connect
+from sixport.instrument.board_range import board_range
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder, refit
+from sixport.modes.calibrate.grid import calibration_sweep
 from sixport.modes.calibrate.guide import CalibrationGuide
 from sixport.modes.calibrate.report import calibration_report
 from sixport.modes.reflection.measuring import sweep_within
@@ -56,8 +59,6 @@ class Request:
             for name in others:
                 if given and getattr(self, name) not in (None, ()):
                     raise click.UsageError(f"--{name.replace('_', '-')} has no use with {flag}; leave it out")
-        if not (self.source or self.base) and None in (self.start, self.stop, self.points):
-            raise click.UsageError("give --start, --stop and --points, or --from with a folder of captures")
         if self.slope is not None and not 1 <= abs(self.slope) <= 1000:
             raise click.UsageError(
                 f"--slope is in millivolts a dB, such as -25, so it cannot be {self.slope:g}"
@@ -108,11 +109,14 @@ def run(request: Request) -> None:
     plots = plots or (target.with_name(f"{target.name}.png"),)
     check_writable(plots[0])
     base = read_calibration(request.base) if request.base else None
-    sweep, mirror = _sweep(request, base), request.mirror
+    sweep, mirror = _sweep_given(request, base), request.mirror
     with connect(request.port, timeout=request.timeout) as instrument:
+        if sweep is None:
+            sweep = calibration_sweep(board_range(instrument), request.start, request.stop, request.points)
+            click.echo(f"Calibrating {span_text(sweep.frequency_hz)}.")
         guide = CalibrationGuide(
             instrument,
-            sweep,
+            _sampled(request, sweep),
             captures_beside(target),
             kit=request.kit,
             detector=request.detector,
@@ -123,19 +127,23 @@ def run(request: Request) -> None:
         )
         talk_through(
             guide,
-            lambda fitted: _conclude(fitted, target, plots),
+            lambda fitted: _conclude(fitted, target, plots, guide.cautions),
             partial(_ask_mirror, guide),
             unattended=", while --from takes saved captures and asks nothing",
         )
 
 
-def _sweep(request: Request, base: Calibration | None) -> Sweep:
+def _sweep_given(request: Request, base: Calibration | None) -> Sweep | None:
+    """None if the board must be asked. Any other is checked before a port is opened."""
     if base:
         with about(request.base):
-            sweep = sweep_within(base, request.start, request.stop, request.points)
-    else:
-        assert request.start and request.stop and request.points
-        sweep = Sweep.between(request.start, request.stop, request.points)
+            return sweep_within(base, request.start, request.stop, request.points)
+    if request.start is None or request.stop is None or request.points is None:
+        return None
+    return Sweep.between(request.start, request.stop, request.points)
+
+
+def _sampled(request: Request, sweep: Sweep) -> Sweep:
     if request.settle_us is not None:
         sweep = replace(sweep, settle_us=request.settle_us, detector_us=None)
     return replace(sweep, samples=request.samples or sweep.samples)
@@ -181,8 +189,10 @@ def _ask_mirror(guide: CalibrationGuide, question: Question) -> bool:
     return True
 
 
-def _conclude(calibration: Calibration, target: Path, plots: tuple[Path, ...]) -> bool:
-    """Save it and report on it. Returns whether it has warnings."""
+def _conclude(
+    calibration: Calibration, target: Path, plots: tuple[Path, ...], past_mending: tuple[str, ...] = ()
+) -> bool:
+    """Save it and report on it. Returns whether it has warnings that another connection might mend."""
     contents = {target: render_calibration(calibration)}
     if plots:
         from sixport.modes.calibrate.plot import calibration_figure
@@ -192,4 +202,4 @@ def _conclude(calibration: Calibration, target: Path, plots: tuple[Path, ...]) -
     report = calibration_report(calibration)
     write_files(contents)
     conclude(report, tuple(contents), calibration.warnings)
-    return bool(calibration.warnings)
+    return any(warning not in past_mending for warning in calibration.warnings)

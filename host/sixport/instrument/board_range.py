@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sixport.core.arrays import Bools, Floats
-from sixport.core.grids import SAME_FREQUENCY
+from sixport.core.errors import LinkError, SixportError
+from sixport.core.grids import SAME_FREQUENCY, same_grid
 from sixport.core.units import format_frequency, format_range
 from sixport.instrument.instrument import Instrument
 from sixport.instrument.settings import read_configuration
-from sixport.instrument.sweeper import tuning_range
+from sixport.instrument.sweeper import in_range, tuning_range
 from sixport_fw.boards import REFERENCE_FILTERS
 
 _DESIGNS = ((REFERENCE_FILTERS, (400e6, 4.4e9)),)
@@ -59,7 +60,17 @@ class BoardRange:
     def warning(self, frequency_hz: Floats) -> str:
         """Empty if the whole sweep is inside."""
         clause = self.outside(frequency_hz)
-        return clause and f"{clause}; results there cannot be trusted, however good the connections"
+        return clause and f"{clause}; results there may be far off, however good the connections"
+
+    def guess_warning(self, frequency_hz: Floats) -> str:
+        """Empty unless the range is not known, and the sweep runs to both ends of the synthesizer's."""
+        if self.known or not same_grid(frequency_hz[[0, -1]], np.array([self.low_hz, self.high_hz])):
+            return ""
+        return (
+            f"the board's range is not known, since it has no filter table, so the sweep is all of {self}; "
+            "give a narrower one, or store the range, as in 'sixport config filters=700M-1.4G:0' or, for the "
+            "reference board, 'sixport config filters=reference'"
+        )
 
 
 def board_range(instrument: Instrument) -> BoardRange:
@@ -70,3 +81,14 @@ def board_range(instrument: Instrument) -> BoardRange:
         low, high = max(low, start), min(high, stop)
     edges = tuple(float(top) for _, top, _ in filters if low < top < high)
     return BoardRange(low, high, edges, known=bool(filters or instrument.virtual))
+
+
+def check_tunable(instrument: Instrument, board: BoardRange, frequency_hz: Floats) -> None:
+    """Refuses what the first sweep would, before the user has connected anything for it."""
+    if outside := board.outside(frequency_hz):
+        try:
+            in_range(instrument._session, frequency_hz)
+        except LinkError:
+            raise
+        except SixportError as error:
+            raise SixportError(f"{outside}; {error}") from error

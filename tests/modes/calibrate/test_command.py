@@ -70,7 +70,7 @@ def test_calibrate_measure_verify_and_recalibrate_through_the_firmware(sixport_c
     sixport_cli(
         "measure", *port, "--cal", "end", "--start", "900M", "--stop", "1G", "--average", "2", "-o", "b.s1p"
     )
-    assert_allclose(read_touchstone("b.s1p").gamma, truth("antenna", [920e6, 960e6, 1e9]), atol=GOOD)
+    assert_allclose(read_touchstone("b.s1p").gamma, truth("antenna", np.linspace(900e6, 1e9, 101)), atol=GOOD)
 
 
 def test_from_a_folder_then_solve_with_a_port_extension(sixport_cli, folder, tmp_path):
@@ -179,7 +179,8 @@ def test_the_mirror_is_asked_for_or_given_as_an_option(sixport_cli, operator, tm
 @pytest.mark.parametrize(
     ("words", "complaint"),
     [
-        ("calibrate --port sim -o x", "give --start, --stop and --points"),
+        ("calibrate --port sim --stop 148M -o x", "148 MHz is outside the board's range"),
+        ("calibrate --port sim --start 2G --stop 1G -o x", "the start must be above zero and below"),
         ("calibrate --from captures --port sim -o x", "--port has no use with --from"),
         ("calibrate --from captures --detector lgo -o x", "lgo: no such detector or file"),
         ("calibrate --from captures --slope -0.025 -o x", "millivolts a dB"),

@@ -15,11 +15,12 @@ def test_a_calibration_carries_its_own_sweep(calibration):
     assert np.abs(result.gamma - instrument.models.truth(result.frequency_hz)).max() < GOOD
 
 
-def test_a_part_of_the_sweep_keeps_the_calibrations_points(calibration):
-    assert_allclose(sweep_within(calibration, 900e6, 1e9).frequency_hz, [920e6, 960e6, 1000e6])
+def test_a_narrow_part_of_the_sweep_gets_points_of_its_own(calibration):
+    for band in ((900e6, 1e9), (900e6, 910e6)):
+        assert_allclose(sweep_within(calibration, *band).frequency_hz, np.linspace(*band, 101))
+    assert_array_equal(sweep_within(calibration, 0.8e9, 1.2e9).frequency_hz, SWEEP.frequency_hz)
+    assert sweep_within(calibration, 900e6, 900e6).frequency_hz.tolist() == [900e6]
     assert_allclose(sweep_within(calibration, 900e6, 1e9, 5).frequency_hz, np.linspace(900e6, 1e9, 5))
-    with pytest.raises(SixportError, match="no point from 900 MHz up to 910 MHz"):
-        sweep_within(calibration, 900e6, 910e6)
     with pytest.raises(SixportError, match="the start, 1 GHz, is above the stop"):
         sweep_within(calibration, 1e9, 900e6)
 

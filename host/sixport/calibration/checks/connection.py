@@ -1,6 +1,8 @@
 """Checking one capture as it is taken, while it is still easy to take again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from sixport.calibration.checks.captures import (
     check_scales,
@@ -12,6 +14,7 @@ from sixport.calibration.checks.captures import (
 from sixport.calibration.checks.kind import wrong_kind
 from sixport.calibration.checks.loose import loose_warning, rough_standards, unsteady_connections
 from sixport.calibration.inputs import Connection, Inputs, Options
+from sixport.core.arrays import Bools, Floats
 from sixport.core.errors import SixportError
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, Detector, check_detector
 from sixport.detectors.merge import merge
@@ -24,8 +27,12 @@ def check_connection(
     *,
     detector: Detector = "log",
     slope_v_per_db: float = NOMINAL_SLOPE_V_PER_DB,
+    in_range: Callable[[Floats], Bools] | None = None,
 ) -> tuple[str, ...]:
-    """Refuses a capture that repeats an earlier connection, and returns warnings of anything else amiss."""
+    """Refuses a capture that repeats an earlier connection, and returns warnings of anything else amiss.
+
+    Only the frequencies `in_range` can show a loose connection: beyond a board's range, sound ones jump too.
+    """
     check_detector(detector, slope_v_per_db)
     others = [connection for connection in earlier if connection.name != new.name]
     inputs, last = Inputs.of([*others, new], Options(detector, slope_v_per_db)), len(others)
@@ -41,6 +48,10 @@ def check_connection(
             if cause := wrong_kind(inputs):  # log volts taken for power read alike
                 raise SixportError(cause)
             raise same_connection_error(others[i].name, new.name)
+    if in_range:
+        inputs = inputs.at(np.flatnonzero(in_range(inputs.frequency_hz)))
+        if not np.isfinite(inputs.readings.volts).any():
+            return tuple(warnings)
     merged = merge(law, first_noise(inputs.readings), inputs.readings)[1]
     loose = set(unsteady_connections(merged)) & {last}
     if new.gamma is not None:

@@ -58,12 +58,15 @@ _HINT = "NAME[@F]"
 def command(**options: Any) -> None:
     """Calibrate from short, open, load and a few unknown loads.
 
+    Calibrate once: with no sweep given it covers the board's whole range, and 'sixport measure' then
+    takes any band in that. Of --start, --stop and --points, give only those that are to differ.
+
     The guide says what to connect, and saves each connection in the folder CAL.captures. If it is
     interrupted, the same command resumes. It ends with a report, and a plot in CAL.png.
 
     \b
     Examples:
-      sixport calibrate --port sim --start 800M --stop 1G --points 41 -o bench.cal
+      sixport calibrate --port sim -o bench.cal
       sixport calibrate --from captures --detector log -o bench.cal
       sixport calibrate --port sim --cal bench.cal -o cable.cal
     """

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from sixport.cli.console import progress_bar
+from sixport.cli.console import progress_bar, warn
 from sixport.cli.options import Count, cable_options, output_option, port_options, span_options
 from sixport.cli.results import (
     RESULT_ENDINGS,
@@ -42,13 +42,14 @@ def command(
 ) -> None:
     """Sweep what is connected, and solve it.
 
-    The calibration carries its own sweep. --start and --stop pick a part of it, and --points asks
-    for frequencies between its own. --length chooses them for a cable, which counts as solid
-    polyethylene unless --cable or --velocity-factor says otherwise.
+    The calibration carries its own sweep. --start and --stop pick any band in it; a narrow one gets
+    101 points unless --points says otherwise. --length chooses the points for a cable, which counts
+    as solid polyethylene unless --cable or --velocity-factor says otherwise.
 
     \b
-    Example:
+    Examples:
       sixport measure --port sim --cal bench.cal -o antenna.s1p -o antenna.png
+      sixport measure --port sim --cal bench.cal --start 902M --stop 928M
     """
     if (cable or velocity_factor) and not length:
         raise click.UsageError("--cable and --velocity-factor go with --length.")
@@ -57,9 +58,11 @@ def command(
 
     from sixport.core.cables import SLOWEST_USUAL
     from sixport.core.errors import about
+    from sixport.core.grids import distinct_points
     from sixport.core.limits import MAX_POINTS
     from sixport.instrument import connect
-    from sixport.modes.reflection.measuring import measure, sweep_within
+    from sixport.instrument.board_range import board_range
+    from sixport.modes.reflection.measuring import how_to_get_more, measure, sweep_within
     from sixport.modes.tdr.reach import loss_warning, reaching
     from sixport.modes.tdr.solve import velocity_factor_of
 
@@ -73,6 +76,13 @@ def command(
             hertz = reaching(hertz, calibration.covers, length, factor, MAX_POINTS)
     too_lossy = loss_warning(cable, length, hertz) if cable and length else ""
     with connect(port, timeout=timeout) as instrument, progress_bar("Measuring") as progress:
+        board = board_range(instrument)
+        if board.warning(calibration.frequency_hz) not in calibration.warnings:  # as in one from a folder
+            warn(filter(None, [board.warning(hertz)]))
         result = measure(instrument, calibration, frequency_hz=hertz, average=average, progress=progress)
     name = outputs[0].stem if outputs else "Measurement"
     deliver(replace(result, name=name), outputs, filter(None, [*its_warnings(cal, calibration), too_lossy]))
+    if hertz.size == 1:
+        low, high = calibration.frequency_hz[[0, -1]]
+        asked = points == 1 or distinct_points(start or low, stop or high, 2) == 1
+        click.echo(how_to_get_more(calibration, one_was_asked_for=asked))

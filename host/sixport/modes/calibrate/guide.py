@@ -1,6 +1,7 @@
 """Guided calibration, a connection at a time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
@@ -14,7 +15,7 @@ from sixport.calibration import (
 )
 from sixport.calibration.checks.kind import detector_shown_by
 from sixport.core.capture import Capture
-from sixport.core.errors import SixportError
+from sixport.core.errors import Question, SixportError
 from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
@@ -27,8 +28,10 @@ from sixport.guide.scripted import Prompt, follow, temporary_folder
 from sixport.guide.steps import Step, connected
 from sixport.guide.store import PLACE
 from sixport.instrument import Instrument
+from sixport.instrument.board_range import board_range, check_tunable
 from sixport.modes.calibrate.fitting import fit, with_warnings
 from sixport.modes.calibrate.folder import check_readings, connection
+from sixport.modes.calibrate.grid import calibration_sweep
 from sixport.modes.calibrate.steps import place_of, standard_step, unknown_steps
 
 LEAST_UNKNOWN = 4
@@ -61,6 +64,9 @@ class CalibrationGuide(Guide[Calibration]):
         self._base, self._kit, self._mirror = base, as_kit(kit), tuple(mirror)
         self._answers: list[MirrorHint] = []
         virtual, hertz, on_cable = instrument.virtual, sweep.frequency_hz, base is not None
+        self._board = board_range(instrument)
+        check_tunable(instrument, self._board, hertz)
+        self.cautions = tuple(filter(None, [self._board.warning(hertz), self._board.guess_warning(hertz)]))
         usual = base.detector if base else virtual.detector if virtual else None
         self._detector = as_detector(named) if (named := detector or usual) else None
         self._slope = slope_v_per_db or (virtual.slope_v_per_db if virtual else NOMINAL_SLOPE_V_PER_DB)
@@ -105,7 +111,27 @@ class CalibrationGuide(Guide[Calibration]):
     def _check(self, name: str, capture: Capture, others: Mapping[str, Capture]) -> tuple[str, ...]:
         new, *earlier = self._connections({name: capture, **others})
         detector = self._detector or detector_shown_by([new, *earlier])
-        return check_connection(new, earlier, detector=detector, slope_v_per_db=self._slope)
+        with self._naming_the_range():
+            return check_connection(
+                new, earlier, detector=detector, slope_v_per_db=self._slope, in_range=self._board.holds
+            )
+
+    @contextmanager
+    def _naming_the_range(self) -> Iterator[None]:
+        """A sweep beyond the board's range can cause any refusal, so that is said first."""
+        try:
+            yield
+        except SixportError as error:
+            if isinstance(error, Question) or not (outside := self._board.outside(self._sweep.frequency_hz)):
+                raise
+            raise SixportError(f"{outside}, which may be why {error}") from error
+
+    def _with_range_warning(self, fitted: Calibration) -> Calibration:
+        """With no point in range, the fit's warnings are only effects, and their remedies would not help."""
+        hertz = self._sweep.frequency_hz
+        if not self._board.holds(hertz).any():
+            fitted = replace(fitted, warnings=())
+        return with_warnings(fitted, [warning] if (warning := self._board.warning(hertz)) else [])
 
     def _keep(self, step: Step, capture: Capture) -> None:
         super()._keep(step, capture)
@@ -113,8 +139,9 @@ class CalibrationGuide(Guide[Calibration]):
 
     def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> Calibration:
         connections = self._connections(captures)
-        fitted = recalibrate(self._base, connections) if self._base else self._fit(connections, progress)
-        return fitted._noting("kit", self._kit.note())
+        with self._naming_the_range():
+            fitted = recalibrate(self._base, connections) if self._base else self._fit(connections, progress)
+        return self._with_range_warning(fitted)._noting("kit", self._kit.note())
 
     def _fit(self, connections: list[Connection], progress: Progress | None) -> Calibration:
         try:
@@ -142,7 +169,7 @@ def _check_loads(loads: int, standards: int) -> None:
 
 def calibrate(
     instrument: Instrument,
-    sweep: Sweep,
+    sweep: Sweep | None = None,
     *,
     prompt: Prompt = input,
     kit: StrPath | None = None,
@@ -152,11 +179,15 @@ def calibrate(
 ) -> Calibration:
     """A whole guided calibration: short, open, load and six unknown loads.
 
+    With no `sweep` it covers the board's whole range, and then serves for any band in that. A sweep that
+    leaves the range is warned of in the first prompt, and in the calibration's `warnings`.
+
     `prompt` is given each instruction, and returns once the load is connected. The virtual instrument
     needs none. `kit` and `detector` are as for `calibrate_folder`.
 
     Until it ends, each capture is kept in `folder`, or else in a temporary one that any error names.
     Give that folder here to resume, or to `calibrate_folder`.
     """
+    sweep = sweep or calibration_sweep(board_range(instrument))
     guide = CalibrationGuide(instrument, sweep, folder or temporary_folder(), kit=kit, detector=detector)
     return with_warnings(*follow(guide, prompt, progress))
