@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from sixport.files.calibration import read_calibration
+from sixport.files.capture import read_capture
 from sixport.gui.charts.quantities import INSERTION_LOSS, RETURN_LOSS
 from sixport.gui.wizard.dialog import REPORT, SETUP, STEPS, Wizard
 from sixport.gui.wizard.report import ReportDialog
@@ -18,10 +19,13 @@ FEW = {"start_hz": 800e6, "stop_hz": 1000e6, "points": 21}
 LOADS = ("cable-3cm-open", "cable-17cm-pad-1-short", "cable-9cm-pad-3-open", "cable-12cm-short")
 
 
-def open_wizard(user):
+def open_wizard(user, sweep="As set in the window"):
     user.wait(user.window.calibration.calibrate.isEnabled)
     user.click(user.window.calibration.calibrate)
-    return user.dialog(Wizard)
+    wizard = user.dialog(Wizard)
+    if sweep and wizard.setup.sweep.isEnabled():
+        user.pick(wizard.setup.sweep, sweep)
+    return wizard
 
 
 def press(user, wizard, button):
@@ -62,6 +66,37 @@ def test_on_the_virtual_instrument_it_connects_the_loads_itself_and_ends_with_th
     assert len(read_calibration("my.cal").connections) == 9 and not Path("my.cal.captures").exists()
     assert user.window.calibration.source.text().startswith("my.cal")
     assert user.window.virtual.switches["detector_error"].isChecked()
+
+
+def test_it_offers_the_whole_range_first_and_warns_of_a_sweep_outside_it(launch, usb):
+    usb.plug("COM3", Board())
+    user = launch(None, start_hz=138e6, stop_hz=154e6, points=5, band="2 m")
+    wizard = open_wizard(user, sweep=None)
+    setup = wizard.setup
+    assert "400 MHz to 4.4 GHz, 401 points" in setup.sweep.currentText() and not setup.caution.isVisible()
+    assert setup.path.text().endswith("400-4400MHz.cal")
+    user.pick(setup.sweep, "As set in the window")
+    assert setup.caution.isVisible() and "outside the board's range" in setup.caution.text()
+    assert setup.path.text().endswith("138-154MHz.cal")
+    user.pick(setup.sweep, "The board's whole range")
+    press(user, wizard, wizard.start)
+    measure(user, wizard, usb.boards["COM3"], "short")
+    (capture,) = Path().glob("*400-4400MHz.cal.captures/short.csv")
+    assert read_capture(capture).frequency_hz == pytest.approx(np.linspace(400e6, 4.4e9, 401))
+
+
+def test_a_band_outside_the_boards_range_gets_no_verdict(launch):
+    user = launch(start_hz=138e6, stop_hz=154e6, points=11, band="2 m")
+    user.fresh()
+    window = user.window
+    assert window.limit.verdict.toolTip().startswith("No verdict: 144 MHz to 148 MHz is outside the board's")
+    assert "outside the board's range" in window.calibration.coverage.text()
+    assert "out of range" in window.sweep.band.currentText()
+    user.pick(window.sweep.band, "70 cm")
+    user.fresh()
+    assert (
+        window.limit.verdict.toolTip().startswith("FAIL") and "range" not in window.sweep.band.currentText()
+    )
 
 
 def test_on_a_board_it_catches_a_repeat_and_resumes_after_closing_and_unplugging(launch, usb, monkeypatch):

@@ -28,6 +28,7 @@ from sixport.gui.notices import Notice, sentence
 from sixport.gui.settings import MOST_POINTS, Settings
 from sixport.gui.worker import Job, Worker
 from sixport.instrument import Instrument
+from sixport.instrument.board_range import BoardRange
 from sixport.instrument.ports import is_virtual
 from sixport.modes.tdr.reach import reaching
 from sixport.traces.limit_lines import Limit, parse_limit
@@ -55,6 +56,7 @@ class Session(QObject):
         self.online, self.running = False, True
         self.virtual: VirtualInstrument | None = None
         self.load, self.faults = "", Faults()
+        self._board: BoardRange | None = None
         self._line: Lifeline | None = None
         self._named_calibration: Path | None = None
         self._key, self._once = "", False
@@ -98,11 +100,16 @@ class Session(QObject):
         return mode_for(self.virtual) if self.virtual else mode_named(self.settings.mode)
 
     @property
+    def board(self) -> BoardRange | None:
+        """None until an instrument has answered, and in a mode that does not use the board's junction."""
+        return self._board if self.mode.whole_range else None
+
+    @property
     def coverage(self) -> tuple[str, str]:
         correction = self.calibrator.correction
         if self.calibrator.busy:
             return "plain", "Calibrating…" if self.calibrator.automatic else "Reading the calibration…"
-        tone, words = coverage(correction, self._planned().sweep.frequency_hz)
+        tone, words = coverage(correction, self._planned().sweep.frequency_hz, self.board)
         if self.frame and correction is not None and self.mode.is_foreign(correction, self.frame.capture):
             return "bad", f"{words}, but was made on another instrument"
         return tone, words
@@ -135,16 +142,17 @@ class Session(QObject):
         """An empty `port` waits for a board to be found. `calibration` is kept until one answers."""
         self.port, self._line = port, Lifeline(port, self._timeout, usual=self.settings.port)
         self.online, self.virtual, self.identity, self._key = False, None, "", ""
+        self._board = None
         self._named_calibration = calibration or (None if is_virtual(port) else self._named_calibration)
         self.calibrator.use(None, None)
         self.notice = Notice()
         self._replan()
         self.worker.use(self._line)
 
-    def _connected(self, line: Lifeline, instrument: Instrument) -> None:
+    def _connected(self, line: Lifeline, instrument: Instrument, board: BoardRange | None) -> None:
         if line is not self._line:
             return
-        self.online, self.virtual = True, instrument.virtual
+        self.online, self.virtual, self._board = True, instrument.virtual, board
         if self.notice.about_link:
             self.notice = Notice()
         if self.virtual:

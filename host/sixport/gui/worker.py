@@ -17,6 +17,8 @@ from sixport.core.progress import Progress
 from sixport.gui.live.frames import Frame, Plan, solve_frame
 from sixport.gui.live.lifeline import Lifeline
 from sixport.instrument import Instrument
+from sixport.instrument.board_range import BoardRange, board_range
+from sixport.instrument.session import Refused
 
 RETRY_S = 1.0
 """Between looks for an absent board, and between checks that an idle one is still there."""
@@ -40,8 +42,8 @@ class Job:
 
 
 class Worker(QThread):
-    connected = Signal(object, object)
-    """A `Lifeline`, and its `Instrument`."""
+    connected = Signal(object, object, object)
+    """A `Lifeline`, its `Instrument`, and the `BoardRange` or None."""
     lost = Signal(object, object)
     """A `Lifeline`, and the error."""
     stopped = Signal(object, object)
@@ -131,7 +133,7 @@ class Worker(QThread):
             if self._line.instrument is None:
                 if (instrument := self._line.open()) is None:
                     return RETRY_S
-                self.connected.emit(self._line, instrument)
+                self.connected.emit(self._line, instrument, _range_of(instrument))
             elif plan is None:
                 self.instrument.rf_off()
             else:
@@ -203,6 +205,13 @@ class Worker(QThread):
         old, self._line = self._line, line
         if old is not None:
             old.close()
+
+
+def _range_of(instrument: Instrument) -> BoardRange | None:
+    try:
+        return board_range(instrument)
+    except Refused:  # its configuration is unusable, as the first sweep will say
+        return None
 
 
 def _raise(error: Exception) -> None:

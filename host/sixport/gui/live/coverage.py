@@ -4,10 +4,22 @@ from sixport.core.arrays import Floats
 from sixport.core.grids import match_frequencies
 from sixport.core.units import format_range
 from sixport.gui.live.modes.base import Correction
+from sixport.instrument.board_range import BoardRange
 
 
-def coverage(correction: Correction | None, frequency_hz: Floats) -> tuple[str, str]:
-    """A tone ("good", "caution" or "bad") and words, on whether the calibration covers a sweep."""
+def coverage(
+    correction: Correction | None, frequency_hz: Floats, board: BoardRange | None = None
+) -> tuple[str, str]:
+    """A tone ("good", "caution" or "bad") and words, on whether the board and calibration cover a sweep."""
+    tone, words = _of_calibration(correction, frequency_hz)
+    if board is None or not (outside := board.outside(frequency_hz)):
+        return tone, words
+    if not board.holds(frequency_hz).any():
+        return "bad", outside
+    return "bad" if tone == "bad" else "caution", f"{words}; {outside}"
+
+
+def _of_calibration(correction: Correction | None, frequency_hz: Floats) -> tuple[str, str]:
     if correction is None:
         return "bad", "Not calibrated"
     covered, own = correction.covers(frequency_hz), correction.sweep.frequency_hz

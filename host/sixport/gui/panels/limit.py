@@ -40,6 +40,9 @@ class LimitPanel(QWidget):
     def _judge(self) -> None:
         result, limit = self._session.marked, self._session.limit
         self.field.show_text(self._session.settings.limit)
-        tone, self._words = verdict(result, limit) if limit and isinstance(result, Reflection) else ("", "")
+        board = self._session.board if self._session.frame else None  # a stored trace may be any analyzer's
+        tone, self._words = (
+            verdict(result, limit, board) if limit and isinstance(result, Reflection) else ("", "")
+        )
         set_tone(self.verdict, tone)
         self.fit_verdict(self._room)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from sixport.core.errors import SixportError
 from sixport.core.units import format_frequency
-from sixport.gui.live.bands import BANDS_MHZ
+from sixport.gui.live.bands import BANDS_MHZ, band_hz
 from sixport.gui.session import Session
 from sixport.gui.settings import MOST_AVERAGED, MOST_POINTS, SOURCE_RANGE_HZ
 from sixport.gui.widgets import (
@@ -19,8 +19,16 @@ from sixport.gui.widgets import (
     typed_frequency,
     typed_hertz,
 )
+from sixport.instrument.board_range import BoardRange
 
 _CALIBRATED = "calibrated"
+
+
+def _band_text(name: str, board: BoardRange | None) -> str:
+    if board and not board.holds(band_hz(name)).all():
+        return f"{name}  (out of range)"
+    low, high = BANDS_MHZ[name]
+    return f"{name}  ({low:g}–{high:g})"
 
 
 class SweepPanel(QWidget):
@@ -29,8 +37,8 @@ class SweepPanel(QWidget):
         self._session = session
         self.band = combo_box()
         self.band.addItem("None", "")
-        for name, (low, high) in BANDS_MHZ.items():
-            self.band.addItem(f"{name}  ({low:g}–{high:g})", name)
+        for name in BANDS_MHZ:
+            self.band.addItem(_band_text(name, None), name)
         self.band.addItem("As calibrated", _CALIBRATED)
         self.band.activated.connect(self._pick_band)
         self.band.setToolTip("Sweeps the band with a margin, shades it, and applies the VSWR limit to it")
@@ -101,6 +109,8 @@ class SweepPanel(QWidget):
 
     def _refresh(self) -> None:
         session, s = self._session, self._session.settings
+        for name in BANDS_MHZ:
+            self.band.setItemText(self.band.findData(name), _band_text(name, session.board))
         self.band.setCurrentIndex(self.band.findData(s.band))
         values = (s.start_hz, s.stop_hz, (s.start_hz + s.stop_hz) / 2, s.stop_hz - s.start_hz)
         for field, hertz in zip(self._fields.values(), values, strict=True):

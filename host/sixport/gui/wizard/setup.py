@@ -8,12 +8,14 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QLineEdit, QWidget
 
 from sixport.core.errors import SixportError
 from sixport.core.sweep import Sweep
-from sixport.core.units import format_range
+from sixport.core.text import span_text
 from sixport.gui.live.modes.base import Ask
 from sixport.gui.live.procedure import Procedure
+from sixport.gui.notices import sentence
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, combo_box, form, label, row
 from sixport.instrument import Instrument
+from sixport.modes.calibrate.grid import calibration_sweep
 
 _RESUMABLE = "Each connection is saved as it is made, so you can stop and carry on later."
 
@@ -22,17 +24,46 @@ class SetupPage(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._mode, s = session, session.mode, session.settings
-        self._sweep = Sweep.between(s.start_hz, s.stop_hz, s.points)
+        self._sweeps = {"As set in the window": Sweep.between(s.start_hz, s.stop_hz, s.points)}
+        if board := session.board:
+            whole = {
+                "The board's whole range"
+                if board.known
+                else "The synthesizer's whole range": calibration_sweep(board)
+            }
+            self._sweeps = whole | self._sweeps if board.known else self._sweeps | whole
         self._form = form(self)
         self._form.setVerticalSpacing(9)
         self.answers: dict[str, QComboBox | QLineEdit] = {}
         self._form.addRow(label(f"{self._mode.needs} {_RESUMABLE}"))
-        span = format_range(self._sweep.frequency_hz, 5)
-        self._form.addRow("Sweep", label(f"{span}, {s.points} points, as set in the window"))
+        self.sweep = combo_box(
+            *(f"{name}: {span_text(each.frequency_hz)}" for name, each in self._sweeps.items())
+        )
+        self.sweep.setEnabled(len(self._sweeps) > 1)
+        self.caution = label(tone="caution")
+        self._form.addRow("Sweep", self.sweep)
+        self._form.addRow("", self.caution)
         for ask in self._mode.questions(session.virtual):
             self._add(ask)
         self.path = QLineEdit(str(self._free_path()))
         self._form.addRow("Save as", row(self.path, button("Browse…", self._browse_path)))
+        self._offered_path = self.path.text()
+        self.sweep.currentIndexChanged.connect(self._show_sweep)
+        self._show_sweep()
+
+    @property
+    def _sweep(self) -> Sweep:
+        return list(self._sweeps.values())[self.sweep.currentIndex()]
+
+    def _show_sweep(self) -> None:
+        """The name follows the sweep, unless the user has chosen one."""
+        board, hertz = self._session.board, self._sweep.frequency_hz
+        warning = board and (board.warning(hertz) or board.guess_warning(hertz))
+        self.caution.setText(sentence(warning) if warning else "")
+        self._form.setRowVisible(self.caution, bool(warning))
+        if self.path.text() == self._offered_path:
+            self._offered_path = str(self._free_path())
+            self.path.setText(self._offered_path)
 
     def _add(self, ask: Ask) -> None:
         """The virtual instrument's answers are known, so they are neither recalled nor kept."""
@@ -54,7 +85,8 @@ class SetupPage(QWidget):
         """A name that replaces nothing; but that of an unfinished calibration, so that it resumes."""
         s = self._session.settings
         kind = "virtual" if self._session.virtual else "sixport"
-        stem = f"{kind}-{s.start_hz / 1e6:.0f}-{s.stop_hz / 1e6:.0f}MHz"
+        start_hz, stop_hz = self._sweep.frequency_hz[[0, -1]]
+        stem = f"{kind}-{start_hz / 1e6:.0f}-{stop_hz / 1e6:.0f}MHz"
         endings = (f"-{n}" * (n > 1) + self._mode.ending for n in itertools.count(1))
         paths = (Path(s.folder or Path.cwd(), stem + ending) for ending in endings)
         return next(path for path in paths if not self._mode.holds_finished(path))

@@ -60,6 +60,8 @@ class Mode(ABC, Generic[Own]):
     """Of a new correction's name."""
     in_folder: ClassVar[bool]
     """Whether a correction is stored as a folder, and not a file."""
+    whole_range: ClassVar[bool] = False
+    """Whether it works within the board's range, all of which one correction can serve."""
     needs: ClassVar[str]
     """What the wizard tells the user to have at hand."""
     columns: ClassVar[Mapping[str, str]]

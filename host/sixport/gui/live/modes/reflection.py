@@ -34,6 +34,7 @@ class _SixPort(Mode[Calibration]):
     correction = Calibration
     ending = ".cal"
     in_folder = False
+    whole_range = True
     needs = (
         "You need a short, an open and a 50 Ω load, and four to six other loads of any value: cables, "
         "adapters and attenuators, left open or shorted. Let the instrument warm up first."
