@@ -1,5 +1,7 @@
 """Between calibration points."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,8 @@ from sixport.calibration import (
     from_stored,
     to_stored,
 )
+from sixport.calibration.chart import chart_metric, rms_error
+from sixport.calibration.interpolate import Interpolator
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from tests.calibration.cases import (
@@ -89,6 +93,17 @@ def test_q_points_that_may_be_turning_faster_than_they_seem_are_not_interpolated
 def test_noise_is_not_taken_for_a_junction_that_cannot_be_interpolated():
     rig, calibration = calibrated(6, noise_v=4e-3)
     assert calibration.covers((rig.f[1:] + rig.f[:-1]) / 2).all()
+
+
+def test_the_scatter_of_a_weak_stretch_is_interpolated_and_widens_u95():
+    rig, calibration = calibrated(41)
+    constants, at = calibration._constants[np.arange(41)], np.array([1.98e9, 2.02e9])
+    constants.junction.c[20] *= 1.04
+    assert not Interpolator(constants).covers(at).any()
+    usual = rms_error(chart_metric(constants.junction), constants.from_readings)[20]
+    constants.from_readings[20] *= (0.01 / usual) ** 2
+    error, u95, _ = rig.trial(replace(calibration, _constants=constants), repeats=20, f=at)
+    assert np.isfinite(error).all() and np.mean(error <= u95) > 0.8
 
 
 def test_u95_holds_in_the_first_and_last_gaps():

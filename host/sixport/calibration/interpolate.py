@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sixport.calibration.chart import chart_metric
+from sixport.calibration.chart import chart_metric, rms_error
 from sixport.calibration.constants import Constants
 from sixport.calibration.junction import CONSTANTS, Junction
 from sixport.calibration.unwind import turned, turned_covariance, turning_rates
@@ -23,6 +23,10 @@ from sixport.core.units import format_frequency, format_range
 _TOLERANCE, _NOISE_SIGMAS, _NOISY_TOLERANCE = 0.01, 3, 0.05
 """The largest leave-one-out miss, as rms Γ over the chart; or so many times its noise, up to the last figure.
 By judgement: a smooth curve's own error is then about 0.0014."""
+_WEAK_ERROR, _WEAK_RATIO, _WEAK_TOLERANCE = 0.005, 2, 0.1
+"""Where the loads happen to coincide, a point's rms error passes the first figure and so many times the
+median. Such points scatter by more than their noise however close they are, so a miss among them shows no
+structure, and may reach the last figure. By judgement: in simulation it reaches 0.06."""
 _LARGEST_TURN, _SIZEABLE_C = np.radians(100), 0.1
 """A c that turns further than this between two points may really be turning faster, as it surely does at
 180°. One as small as a reference's does not count. By judgement."""
@@ -162,6 +166,12 @@ class Interpolator:
         noise = np.sqrt(white[middle] ** 2 + dot(weights**2, white[others] ** 2))
         return miss, size, noise, np.abs(grid[others] - grid[middle, None]).prod(axis=1)
 
+    def _weak_runs(self, order: int) -> Bools:
+        """For each run of `order` + 1 points, whether any is much less sure than the sweep's usual one."""
+        error = rms_error(chart_metric(self._constants.junction), self._constants.from_readings)
+        weak = error > max(_WEAK_ERROR, _WEAK_RATIO * np.median(error))
+        return np.asarray(np.lib.stride_tricks.sliding_window_view(weak, order + 1).any(axis=1))
+
     @cached_property
     def _gaps(self) -> _Gaps:
         grid, gap, order = self._grid, np.arange(self._grid.size - 1), min(4, self._grid.size - 1)
@@ -180,6 +190,7 @@ class Interpolator:
         widening = np.maximum(_WIDE_GAP * from_middle[:, None] / distances[runs], 1)
 
         allowed = np.clip(_NOISE_SIGMAS * noise[runs], _TOLERANCE, _NOISY_TOLERANCE)
+        allowed[self._weak_runs(order)[runs]] = _WEAK_TOLERANCE
         sizeable = np.median(np.abs(self._constants.junction.c), axis=0) > _SIZEABLE_C
         turn = np.diff(grid) * np.abs(self._rates * sizeable).max()
         supported = np.all(size[runs] * widening < allowed, axis=1) & (turn < _LARGEST_TURN)
