@@ -38,5 +38,5 @@ STEPS: dict[str, Callable[[], dict[str, bytes]]] = {
     ),
     "studies": lambda: _pages(tables.slow()),
     "self-test": lambda: _pages({"self-test": tables.self_test()}),
-    "ngspice": lambda: _pages({"ngspice": tables.ngspice()}),
+    "ngspice": lambda: _pages({"ngspice": tables.ngspice(), "ngspice-warmth": tables.ngspice_warmth()}),
 }

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from hardware import lists
-from hardware.simulation import chain, choice, modules, rf, spice
+from hardware.simulation import chain, choice, elements, modules, rf, spice
 from hardware.source import catalog, values
 from hardware.source.board import reference_board
 from hardware.source.modules import BAND_HZ as MODULES_BAND_HZ
@@ -17,6 +17,14 @@ from sixport.design.error import Response, chart_points, expected_error
 PAGES = ("docs/board.md", "docs/build.md")
 BUILDS = 100
 READINGS_HZ = (433e6, 915e6, 2450e6)
+WARMINGS_C = (-10.0, 5.0, 10.0)
+WARM_CASES = (
+    *((433e6, -33, degrees, 1.0) for degrees in (-10, 5, 10, 25)),
+    *((433e6, -24, 10, saturation) for saturation in (0.7, 1.0, 1.3)),
+    (2450e6, -30, 10, 1.0),
+    *((4400e6, dbm, 10, 1.3) for dbm in (-37, -28)),
+)
+"""Hertz, dBm, degrees above 25 °C, and the saturation current over the nominal."""
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -121,7 +129,10 @@ def detectors() -> str:
         others = (
             ["", ""]
             if name == "true power"
-            else [f"{f(name):.4f}" for f in (choice.adc_error, choice.drift_error)]
+            else [
+                f"{choice.adc_error(name):.4f}",
+                "" if name == "one diode" else f"{choice.drift_error(name):.4f}",
+            ]
         )
         rows.append((name, *(f"{error:.4f}" if error < 0.1 else f"{error:.1f}" for error in errors), *others))
     return _table(("Detector", *choice.BANKS, "ADC", "5 °C"), rows)
@@ -150,9 +161,37 @@ def ngspice() -> str:
     return f"{table}\n\nThe whole channel rests at {dark:.3f} V, and settles to 0.001 dB within {settled} µs."
 
 
+def warmth() -> str:
+    rows = [
+        (
+            f"{spread:.0%} rms" if spread else "Equal",
+            *(f"{choice.drift_error('two diodes', degrees, spread):.4f}" for degrees in WARMINGS_C),
+        )
+        for spread in (0.0, 0.1, 0.3)
+    ]
+    return _table(("Saturation currents", *(f"{degrees:+.0f} °C" for degrees in WARMINGS_C)), rows)
+
+
+def ngspice_warmth() -> str:
+    rows = []
+    for hertz, dbm, degrees, saturation in WARM_CASES:
+        cells = (f"{db:+.3f} dB" for db in spice.drift_db(hertz, dbm, degrees, saturation))
+        current = f"{1e6 * saturation * elements.DIODE['is_a']:.1f} µA"
+        rows.append((f"{hertz / 1e6:.0f} MHz", f"{dbm} dBm", current, f"{degrees:+d} °C", *cells))
+    return _table(
+        ("Carrier", "Drive", "Saturation current", "Warming", "scikit-rf and formula", "ngspice"), rows
+    )
+
+
 def quick() -> dict[str, str]:
     return {"cost": cost(), "readings": readings()}
 
 
 def slow() -> dict[str, str]:
-    return {"junction": junction(), "filters": filters(), "detectors": detectors(), "tees": tees()}
+    return {
+        "junction": junction(),
+        "filters": filters(),
+        "detectors": detectors(),
+        "warmth": warmth(),
+        "tees": tees(),
+    }

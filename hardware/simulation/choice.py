@@ -11,12 +11,13 @@ from functools import cache
 import numpy as np
 
 from hardware.simulation import chain, rf
-from hardware.simulation.elements import THERMAL_V
+from hardware.simulation.elements import junction_ohms, thermal_v
 from hardware.source import values
 from sixport.core.arrays import Complexes, Floats
 from sixport.design.error import Response, chart_points
 from sixport.virtual.detectors import DiodeLaw, DoublerLaw, LogLaw
 from sixport.virtual.source import chebyshev
+from sixport.virtual.warmth import SATURATION_SPREAD
 
 FREQUENCY_HZ = np.geomspace(402e6, 4.39e9, 60)
 _LOADS = chart_points(3, 12)
@@ -25,6 +26,7 @@ _ADC_V = 3.3 / 4096
 LOG_V_PER_DB = 0.1
 """A log detector is given the best case: amplified until its 33 dB of swing fills the ADC."""
 LOG_DRIFT_DB_PER_C = (0.004, 0.012)
+_DRIFT_BOARDS = 12
 DETECTORS = ("log (AD8318)", "one diode", "two diodes", "true power")
 BANKS: dict[str, int | None] = {"no filter": 0, "3 filters": 3, "4 filters": 4, "the board's 6": None}
 
@@ -71,7 +73,7 @@ def _law(detector: str) -> Callable[[Complexes], Floats]:
 
 
 def _gamma_error(error_db: Floats, detector: str) -> float:
-    """Readings are weighted as the ADC's noise would weight them."""
+    """`error_db` is (..., F, G, 4). Readings are weighted as the ADC's noise would weight them."""
     response = Response.of_junction(rf.junction(FREQUENCY_HZ))
     w = 2 * _DB * response.b[:, None] / (response.a[:, None] + response.b[:, None] * _LOADS[:, None])
     weight = 1 / _adc_db(detector)
@@ -101,13 +103,33 @@ def adc_error(detector: str) -> float:
     return _gamma_error(step_db * np.random.default_rng(2).standard_normal(step_db.shape), detector)
 
 
-def drift_error(detector: str, warming_c: float = 5.0) -> float:
-    """Log detectors drift by unequal amounts. Diodes follow the thermal voltage, and their gain resistors."""
+def _across_diodes(warming_c: float, saturations: Floats) -> Floats:
+    """(F, G, 4): the size of each junction's voltage for one wave at the test port, on a cold laminate."""
+    diode_ohms = [junction_ohms(warming_c, saturation) for saturation in saturations]
+    s, response = rf.junction_and_response(FREQUENCY_HZ, diode_ohms=diode_ohms)
+    returned = _LOADS * s[:, 1, :1] / (1 - s[:, 1, 1:2] * _LOADS)
+    return np.asarray(
+        np.abs((s[:, None, 2:, 0] + s[:, None, 2:, 1] * returned[..., None]) * response[:, None])
+    )
+
+
+@cache
+def _loading(warming_c: float, spread: float) -> Floats:
+    """(boards, F, G, 4): the factor by which warm diodes lower their own drive. `spread` is that of ln Is."""
+    boards = np.exp(spread * np.random.default_rng(4).standard_normal((_DRIFT_BOARDS if spread else 1, 4)))
+    return np.array([_across_diodes(warming_c, each) / _across_diodes(0, each) for each in boards])
+
+
+def drift_error(detector: str, warming_c: float = 5.0, spread: float = SATURATION_SPREAD) -> float:
+    """Log detectors drift by unequal amounts.
+
+    Diodes follow the thermal voltage and their gain resistors, and load their taps by unequal amounts.
+    """
     rng, peak_v = np.random.default_rng(3), np.abs(_waves()[0, ..., 0]) * np.sqrt(0.1)
     if "log" in detector:
         return _gamma_error(warming_c * rng.uniform(*LOG_DRIFT_DB_PER_C, peak_v.shape), detector)
     gain = 1 + warming_c * 100e-6 * rng.uniform(-1, 1, (2, *peak_v.shape)).sum(axis=0)
-    warm = gain * chain.doubler_v(peak_v, THERMAL_V * (1 + warming_c / 298.15))
+    warm = gain * chain.doubler_v(peak_v * _loading(warming_c, spread), thermal_v(warming_c))
     per_db = (chain.doubler_v(peak_v * 10 ** (0.01 / 20)) - chain.doubler_v(peak_v)) / 0.01
     return _gamma_error((warm - chain.doubler_v(peak_v)) / per_db, detector)
 

@@ -15,7 +15,8 @@ from hardware.source.catalog import Component
 from sixport.core.arrays import Complexes, Floats
 
 DIODE = {"is_a": 5e-6, "rs_ohms": 20.0, "n": 1.05, "cj0_f": 0.14e-12, "m": 0.40, "vj_v": 0.34, "bv_v": 2.0}
-THERMAL_V = 0.025693
+DIODE |= {"eg_v": 0.69, "xti": 2.0}
+THERMAL_V, ROOM_K = 0.025693, 298.15
 JUNCTION_OHMS = DIODE["n"] * THERMAL_V / DIODE["is_a"]
 DIODE_H, DIODE_PACKAGE_F = 0.7e-9, 0.04e-12
 RESISTOR_H, RESISTOR_F = 0.3e-9, 0.04e-12
@@ -56,19 +57,32 @@ def parallel(a: ArrayLike, b: ArrayLike) -> Complexes:
     return np.asarray(np.multiply(a, b) / np.add(a, b))
 
 
-def diode_chip(s: Complexes, capacitance: float = DIODE["cj0_f"]) -> Complexes:
+def thermal_v(warming_c: float) -> float:
+    return THERMAL_V * (1 + warming_c / ROOM_K)
+
+
+def junction_ohms(warming_c: float, saturation: float = 1.0) -> float:
+    """nVt / Is, with Is following temperature as in SPICE. At 25 °C it is `saturation` times the nominal."""
+    ratio = 1 + warming_c / ROOM_K
+    growth = np.exp((DIODE["xti"] * np.log(ratio) + DIODE["eg_v"] / THERMAL_V * (1 - 1 / ratio)) / DIODE["n"])
+    return float(JUNCTION_OHMS * ratio / (saturation * growth))
+
+
+def diode_chip(s: Complexes, ohms: float, capacitance: float = DIODE["cj0_f"]) -> Complexes:
     """The impedance of the unbiased junction alone, at s = jω."""
-    return 1 / (1 / JUNCTION_OHMS + s * capacitance)
+    return 1 / (1 / ohms + s * capacitance)
 
 
-def junction_share(frequency_hz: Floats) -> Complexes:
+def junction_share(frequency_hz: Floats, ohms: float) -> Complexes:
     """The share of the voltage between a diode's pins that reaches its junction."""
     s = laplace(frequency_hz)
-    share: Complexes = diode_chip(s) / (diode_chip(s) + DIODE["rs_ohms"] + s * DIODE_H)
+    share: Complexes = diode_chip(s, ohms) / (diode_chip(s, ohms) + DIODE["rs_ohms"] + s * DIODE_H)
     return share
 
 
-def impedance(component: Component, frequency_hz: Floats, build: Build) -> Complexes:
+def impedance(
+    component: Component, frequency_hz: Floats, build: Build, diode_ohms: float = JUNCTION_OHMS
+) -> Complexes:
     s = laplace(frequency_hz)
     value = build.within(component.value, component.tolerance)
     if component.kind == "R":
@@ -78,7 +92,7 @@ def impedance(component: Component, frequency_hz: Floats, build: Build) -> Compl
     if component.kind == "L":
         skin = 2e9 * np.pi * value / build.stray(INDUCTOR_Q_1GHZ) * np.sqrt(frequency_hz / 1e9)
         return parallel(s * value + skin, 1 / (s * build.stray(INDUCTOR_F)))
-    chip = diode_chip(s, build.stray(DIODE["cj0_f"])) + build.stray(DIODE["rs_ohms"])
+    chip = diode_chip(s, diode_ohms, build.stray(DIODE["cj0_f"])) + build.stray(DIODE["rs_ohms"])
     return parallel(chip + s * build.stray(DIODE_H), 1 / (s * DIODE_PACKAGE_F))
 
 

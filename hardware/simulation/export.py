@@ -34,10 +34,16 @@ def touchstone(frequency_hz: Floats, s: Complexes, owner: str = "the sixport ref
 
 
 def responses() -> bytes:
-    """S21 from the source connector to the junction through each filter, and the detectors' response."""
+    """S21 from the source connector to the junction through each filter, and the detectors' response.
+
+    Then come the impedance that drives each detector's junctions, and the laminate's effect for each degree.
+    """
     paths = rf.source_paths(WIDE_HZ)[..., 1, 0]
     columns = {f"code{design.code}": path for design, path in zip(values.FILTERS, paths, strict=True)}
     columns["detector"] = rf.junction_and_response(WIDE_HZ)[1][:, 0]
+    columns |= {f"ohms{number}": ohms for number, ohms in enumerate(rf.driving_ohms(WIDE_HZ).T, 1)}
+    slopes = rf.laminate_slopes(WIDE_HZ)
+    columns |= {f"warm{row + 1}{column + 1}": slopes[:, row, column] for row, column in np.ndindex(6, 2)}
     rows = [",".join(["frequency_hz", *(f"{name}_{part}" for name in columns for part in ("re", "im"))])]
     for hertz, row in zip(WIDE_HZ, np.array(list(columns.values())).T, strict=True):
         rows.append(",".join([f"{hertz:.0f}", *(f"{z.real:.4e},{z.imag:.4e}" for z in row)]))

@@ -1,13 +1,22 @@
 """Turns blocks of the board into a scikit-rf circuit: each line a microstrip, each part a two-port."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import skrf
 from skrf.circuit import Circuit
 
-from hardware.simulation.elements import PAD_F, RESISTOR_H, VIA_H, Build, Substrate, impedance, two_port
+from hardware.simulation.elements import (
+    JUNCTION_OHMS,
+    PAD_F,
+    RESISTOR_H,
+    VIA_H,
+    Build,
+    Substrate,
+    impedance,
+    two_port,
+)
 from hardware.source.model import GROUND, Board, Part, Pin
 from sixport.core.arrays import Complexes
 
@@ -17,7 +26,16 @@ PROBE_OHMS = 1e9
 class Assembly:
     """Collects the networks that meet at each pin. A part counts only if a line of `blocks` reaches it."""
 
-    def __init__(self, board: Board, blocks: Collection[str], substrate: Substrate, build: Build) -> None:
+    def __init__(
+        self,
+        board: Board,
+        blocks: Collection[str],
+        substrate: Substrate,
+        build: Build,
+        diode_ohms: Mapping[str, float] | None = None,
+    ) -> None:
+        """`diode_ohms` is the junction resistance in each block, where it is not the nominal."""
+        self._diode_ohms = diode_ohms or {}
         self._substrate, self._build, self._frequency = substrate, build, substrate.frequency
         self._s = 2j * np.pi * self._frequency.f
         self._nodes: dict[object, list[tuple[skrf.Network, int]]] = defaultdict(list)
@@ -64,8 +82,9 @@ class Assembly:
                 continue
             if part[1] not in self._reached:
                 continue
+            diode_ohms = self._diode_ohms.get(part.block, JUNCTION_OHMS)
             z, pad = (
-                impedance(part.component, self._frequency.f, self._build),
+                impedance(part.component, self._frequency.f, self._build, diode_ohms),
                 self._s * self._build.stray(PAD_F),
             )
             if part[2].net == GROUND:

@@ -4,6 +4,7 @@
 tolerances; the same seed is the same board in every function and at any frequencies.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -37,7 +38,11 @@ def _start(
 
 
 def junction_and_response(
-    frequency_hz: Floats, seed: int | None = None, *, warming_c: float = 0.0
+    frequency_hz: Floats,
+    seed: int | None = None,
+    *,
+    warming_c: float = 0.0,
+    diode_ohms: Sequence[float] = (elements.JUNCTION_OHMS,) * 4,
 ) -> tuple[Complexes, Complexes]:
     """The junction's S-matrices (F, 6, 6), and each detector's response (F, 4).
 
@@ -45,10 +50,11 @@ def junction_and_response(
     loading is inside the network, so those ports are exactly matched. The response is the voltage across a
     diode's junction over the voltage at its port. It peaks near 6 GHz, where the diodes' series resonance
     puts a notch in the port's voltage, so it belongs with the junction of the same build.
-    `warming_c` changes the laminate only.
+    `warming_c` changes the laminate only. `diode_ohms` is the junction resistance in each detector.
     """
     board = _board()
-    circuit = Assembly(board, ["junction", *DETECTORS], *_start(frequency_hz, seed, 0, warming_c))
+    by_block = dict(zip(DETECTORS, diode_ohms, strict=True))
+    circuit = Assembly(board, ["junction", *DETECTORS], *_start(frequency_hz, seed, 0, warming_c), by_block)
     circuit.port(board.part("switches", "second")["RFC"])
     circuit.jack(board.part("junction", "jack"))
     for block in DETECTORS:
@@ -58,24 +64,54 @@ def junction_and_response(
             circuit.probe(board.part(block, "high diode")[pin])
     s = circuit.solve()
     across = (s[:, 6::2, 0] - s[:, 7::2, 0]) / s[:, 2:6, 0] * np.sqrt(PROBE_OHMS / 50)
-    return s[:, :6, :6], across * elements.junction_share(frequency_hz)[:, None]
+    shares = np.stack([elements.junction_share(frequency_hz, ohms) for ohms in diode_ohms], axis=1)
+    return s[:, :6, :6], across * shares
+
+
+def driving_ohms(frequency_hz: Floats) -> Complexes:
+    """(F, 4): the impedance Z that drives each detector's junctions.
+
+    If they conduct ΔG more, their voltage is divided by 1 + Z ΔG.
+    """
+
+    def across(detector: int, ohms: float) -> Complexes:
+        diode_ohms = [ohms if index == detector else elements.JUNCTION_OHMS for index in range(4)]
+        s, response = junction_and_response(frequency_hz, diode_ohms=diode_ohms)
+        return np.asarray(s[:, 2:, 0] * response)
+
+    nominal, halved = across(0, elements.JUNCTION_OHMS), elements.JUNCTION_OHMS / 2
+    ratios = np.stack([nominal[:, index] / across(index, halved)[:, index] for index in range(4)], axis=1)
+    return np.asarray((ratios - 1) * elements.JUNCTION_OHMS)
+
+
+def laminate_slopes(frequency_hz: Floats) -> Complexes:
+    """(F, 6, 2): the change for each degree in the S-matrix's columns of the source and the test port.
+
+    The detectors' rows are of the voltage across their junctions.
+    """
+    sides = []
+    for degrees in (-5.0, 5.0):
+        s, response = junction_and_response(frequency_hz, warming_c=degrees)
+        s[:, 2:] *= response[:, :, None]
+        sides.append(s[:, :, :2])
+    return np.asarray((sides[1] - sides[0]) / 10)
 
 
 def junction(frequency_hz: Floats, seed: int | None = None) -> Complexes:
     return junction_and_response(frequency_hz, seed)[0]
 
 
-def lone_detector(frequency_hz: Floats) -> Complexes:
+def lone_detector(frequency_hz: Floats, diode_ohms: float = elements.JUNCTION_OHMS) -> Complexes:
     """(F, 2): volts across each diode's junction, for one volt from a 50 Ω source in place of the tap."""
     board, block = _board(), DETECTORS[0]
-    circuit = Assembly(board, [block], *_start(frequency_hz, None, 0))
+    circuit = Assembly(board, [block], *_start(frequency_hz, None, 0), {block: diode_ohms})
     circuit.port(board.part(block, "tap")[2])
     for role in ("high diode", "low diode"):
         for pin in ("A", "K"):
             circuit.probe(board.part(block, role)[pin])
     s = circuit.solve()[:, :, 0]
     across: Complexes = (s[:, 1::2] - s[:, 2::2]) * np.sqrt(PROBE_OHMS / 50)
-    return across * elements.junction_share(frequency_hz)[:, None]
+    return across * elements.junction_share(frequency_hz, diode_ohms)[:, None]
 
 
 def low_pass(number: int, frequency_hz: Floats, seed: int | None = None) -> Complexes:

@@ -15,9 +15,9 @@ from hardware.source.model import GROUND, SUPPLY, Board, Part, Pin
 
 _BLOCK = rf.DETECTORS[0]
 _LINE_OHMS, _LINE_S_PER_MM = 51.5, 5.9e-12
-_MODELS = [
-    f".model SMS7630 D(IS={DIODE['is_a']} RS={DIODE['rs_ohms']} N={DIODE['n']} CJO={DIODE['cj0_f']}"
-    f" M={DIODE['m']} VJ={DIODE['vj_v']} BV={DIODE['bv_v']} IBV=1e-4 EG=0.69 XTI=2 TT=0)",
+_SLOWEST_POLE = 2.6
+"""The doubler's longer time constant, in units of one junction's resistance times one capacitor."""
+_AMPLIFIER = [
     "* One pole, with the amplifier's gain-bandwidth product.",
     ".subckt AMPLIFIER plus minus out",
     "G1 0 inner plus minus 1",
@@ -25,8 +25,17 @@ _MODELS = [
     f"C1 inner 0 {1 / (2 * np.pi * chain.AMPLIFIER_HZ):.5g}",
     "E1 out 0 inner 0 1",
     ".ends",
-    ".options reltol=1e-5 vntol=1e-9 abstol=1e-13 tnom=25 temp=25",
 ]
+
+
+def _models(warming_c: float, saturation: float) -> list[str]:
+    return [
+        f".model SMS7630 D(IS={saturation * DIODE['is_a']:.6g} RS={DIODE['rs_ohms']} N={DIODE['n']}"
+        f" CJO={DIODE['cj0_f']} M={DIODE['m']} VJ={DIODE['vj_v']} BV={DIODE['bv_v']} IBV=1e-4"
+        f" EG={DIODE['eg_v']:g} XTI={DIODE['xti']:g} TT=0)",
+        *_AMPLIFIER,
+        f".options reltol=1e-5 vntol=1e-9 abstol=1e-13 tnom=25 temp={25 + warming_c:g}",
+    ]
 
 
 def _part(part: Part, first: str, second: str, radio: bool) -> Iterator[str]:
@@ -77,7 +86,16 @@ def _circuit(board: Board, roles: set[str] | None) -> Iterator[str]:
             yield from _part(part, node(part[1]), node(part[2]), part[1] in radio)
 
 
-def deck(frequency_hz: float, peak_v: float, seconds: float, *, whole: bool, measures: list[str]) -> str:
+def deck(
+    frequency_hz: float,
+    peak_v: float,
+    seconds: float,
+    *,
+    whole: bool,
+    measures: list[str],
+    warming_c: float = 0.0,
+    saturation: float = 1.0,
+) -> str:
     """A carrier from 50 Ω, switched on at time zero. Without `whole`, the circuit ends at the diodes."""
     step = 1 / frequency_hz / 48
     return "\n".join(
@@ -87,7 +105,7 @@ def deck(frequency_hz: float, peak_v: float, seconds: float, *, whole: bool, mea
             "RRF drive D1_RF 50",
             f"VDD {SUPPLY} 0 {values.SUPPLY_V}",
             *_circuit(reference_board(), None if whole else {"pedestal", "pedestal feed"}),
-            *_MODELS,
+            *_models(warming_c, saturation),
             ".save v(D1_VIDEO)" + " v(ADC1)" * whole,
             f".tran {step:.4g} {seconds:.6g} 0 {step:.4g}",
             *(f".measure tran {measure}" for measure in measures),
@@ -114,6 +132,44 @@ def compare(frequency_hz: float, output_v: float) -> tuple[float, float, float]:
         formula,
         values.GAIN * _run(deck(frequency_hz, peak_v, 10e-6, whole=False, measures=[measure]))["video"],
     )
+
+
+def drift_db(frequency_hz: float, dbm: float, warming_c: float, saturation: float) -> tuple[float, float]:
+    """The change in a reading as the detector warms from 25 °C: by scikit-rf and the formula, and by ngspice.
+
+    The diodes' saturation current is `saturation` times the nominal.
+    """
+    ratio = np.divide(
+        _outputs_v(frequency_hz, dbm, warming_c, saturation), _outputs_v(frequency_hz, dbm, 0, saturation)
+    )
+    formula, simulated = 10 * np.log10(ratio)
+    return float(formula), float(simulated)
+
+
+@cache
+def _outputs_v(frequency_hz: float, dbm: float, warming_c: float, saturation: float) -> tuple[float, float]:
+    """Of the diodes, above their pedestal."""
+    peak_v, ohms = np.sqrt(0.1) * 10 ** (dbm / 20), elements.junction_ohms(warming_c, saturation)
+    gains = np.abs(rf.lone_detector(np.array([frequency_hz, 2 * frequency_hz]), ohms))[0]
+    formula = float(chain.doubler_v(peak_v * gains, elements.thermal_v(warming_c)).mean())
+    # Four time constants are simulated, and the rest of the rise follows from three evenly spaced means.
+    cycles = round(_SLOWEST_POLE * ohms * values.RF_CAPACITOR_PF * 1e-12 * frequency_hz)
+    step_s, window_s = cycles / frequency_hz, (1 + cycles // 8) / frequency_hz
+    measures = [
+        f"at{k} AVG v(D1_VIDEO) FROM={k * step_s - window_s:.9g} TO={k * step_s:.9g}" for k in (2, 3, 4)
+    ]
+    text = deck(
+        frequency_hz,
+        peak_v,
+        4.01 * step_s,
+        whole=False,
+        measures=measures,
+        warming_c=warming_c,
+        saturation=saturation,
+    )
+    results = _run(text)
+    first, second, third = (results[f"at{k}"] - values.DARK_V / values.GAIN for k in (2, 3, 4))
+    return formula, third + (third - second) ** 2 / (2 * second - first - third)
 
 
 _TIMES_US = (0, 25, 50, 75, 100, 150, 250)

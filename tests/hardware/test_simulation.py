@@ -45,6 +45,10 @@ def test_the_committed_responses_and_description_are_current():
         for f, s in zip(values.FILTERS, rf.source_paths(frequency_hz), strict=True)
     }
     fresh["detector"] = rf.junction_and_response(frequency_hz)[1][:, 0]
+    fresh["ohms3"], fresh["warm42"] = (
+        rf.driving_ohms(frequency_hz)[:, 2],
+        rf.laminate_slopes(frequency_hz)[:, 3, 1],
+    )
     for name, expected in fresh.items():
         np.testing.assert_allclose(rows[f"{name}_re"] + 1j * rows[f"{name}_im"], expected, rtol=2e-4)
 
@@ -133,3 +137,16 @@ def test_ngspice_agrees_with_the_detector_formula():
     _, formula, simulated = spice.compare(150e6, 2.0)
     assert formula > 1.5
     assert simulated == pytest.approx(formula, rel=0.01)
+
+
+@pytest.mark.skipif(
+    not shutil.which("ngspice"), reason="needs ngspice; untested: the diodes' drift against SPICE"
+)
+@pytest.mark.parametrize(
+    ("hertz", "dbm", "degrees", "saturation"),
+    [(100e6, -33, -10, 1.3), (100e6, -33, 25, 1.3), (100e6, -24, 10, 0.7), (900e6, -30, 10, 5.0)],
+)
+def test_ngspice_agrees_with_the_drift_of_a_detector(hertz, dbm, degrees, saturation):
+    formula_db, simulated_db = spice.drift_db(hertz, dbm, degrees, saturation)
+    assert formula_db == pytest.approx(simulated_db, rel=0.05)
+    assert abs(simulated_db) > 1.4 * abs(10 * np.log10(1 + degrees / 298.15))  # the thermal voltage's share

@@ -1,5 +1,6 @@
 """One built instrument: which parts it has, each with its own seeded errors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -34,9 +35,13 @@ class Build:
     junction: Network
     detectors: Detectors
     adc: Adc
+    warm_junction: Callable[[Floats, float], Complexes] | None = None
+    """`junction` at these frequencies, so many degrees warmer. None if it does not follow temperature."""
 
     def junction_s(self, frequency_hz: Floats, warming_c: float) -> Complexes:
         """(F, 6, 6), this much warmer than at 25 °C."""
+        if warming_c and self.warm_junction:
+            return self.warm_junction(frequency_hz, warming_c)
         return self.junction.s(frequency_hz)
 
 
@@ -73,12 +78,14 @@ def build(options: Options) -> Build:
     """The instrument that a port string describes."""
     name, band_hz, junction, filters = _front_end(options)
     source, rng = Source(seeded(options.seed, "source")), seeded(options.seed, "detectors")
+    diode = None
     if name == "reference" and options.detector is None:
-        detectors = reference.detectors(rng)
+        detectors, diode = reference.detectors(rng), reference.diodes(seeded(options.seed, "diodes"))
     else:
         detectors = stock_detectors(options.detector or "log", _strongest_mw(junction, source, filters), rng)
     if "slow" in options.fault:
         detectors = replace(detectors, time_constant_us=1250 / np.log(1000))
     if options.filter == "none":
         filters = filters.bypassed()
-    return Build(name, band_hz, source, filters, junction, detectors, Adc(seeded(options.seed, "adc")))
+    warm = reference.warm_junction(diode) if name == "reference" else None
+    return Build(name, band_hz, source, filters, junction, detectors, Adc(seeded(options.seed, "adc")), warm)

@@ -10,13 +10,12 @@ import numpy as np
 
 from sixport.core.arrays import Complexes, Floats
 from sixport.virtual.source import ORDERS
+from sixport.virtual.warmth import ROOM_K, VOLTS_PER_K, Diode
 
 _SEGMENTS = 32
 _CYCLE = np.exp(2j * np.pi * ORDERS[:, None] * np.arange(_SEGMENTS + 1) / _SEGMENTS)
 _DB_PER_NEPER = 20 / np.log(10)
 _PEAK_V = np.sqrt(0.1)  # of 1 mW in 50 ohms
-_ROOM_K = 298.15
-_VOLTS_PER_K = 8.617333e-5
 
 
 def _waveform(waves: Complexes, floor_mw: float = 0.0) -> Floats:
@@ -107,8 +106,8 @@ class DiodeLaw:
 
     def __init__(self, rng: np.random.Generator, *, load_ohm: float = 100e3) -> None:
         self._load_ohm = load_ohm
-        self._saturation_a = 5e-6 * np.exp(0.2 * rng.standard_normal(4))
-        self._ideality = 1.05 + 0.01 * rng.standard_normal(4)
+        saturation_a = 5e-6 * np.exp(0.2 * rng.standard_normal(4))
+        self._diode = Diode(saturation_a, 1.05 + 0.01 * rng.standard_normal(4), 20.0, 0.69, 2.0)
 
     def _volts(self, waves: Complexes, saturation_a: Floats, thermal_v: Floats) -> Floats:
         """Solves Is · (mean exp((v − V) / nVt) − 1) = V / R for V, by Newton's method."""
@@ -122,19 +121,23 @@ class DiodeLaw:
         return np.asarray(output * thermal_v)
 
     def nominal(self, waves: Complexes) -> Floats:
-        return self._volts(waves, np.full(4, 5e-6), np.full(4, 1.05 * _ROOM_K * _VOLTS_PER_K))
+        return self._volts(waves, np.full(4, 5e-6), np.full(4, 1.05 * ROOM_K * VOLTS_PER_K))
 
     def actual(self, waves: Complexes, warming_c: float) -> Floats:
-        kelvin = _ROOM_K + warming_c
-        growth = (kelvin / _ROOM_K) ** 2 * np.exp(0.69 / 1.05 / _VOLTS_PER_K * (1 / _ROOM_K - 1 / kelvin))
-        return self._volts(waves, self._saturation_a * growth, self._ideality * kelvin * _VOLTS_PER_K)
+        diode = self._diode
+        # The junction is fed through its own series resistance, from a line and its termination in parallel.
+        loading = 1 + (diode.rs_ohms + 25) * diode.added_siemens(warming_c)
+        return self._volts(
+            waves / loading[:, None], diode.saturation_a(warming_c), diode.thermal_v(warming_c)
+        )
 
 
 class DoublerLaw:
     """Two unloaded Schottky diodes, one for each half of the cycle, into a zero-drift amplifier.
 
-    With no load the saturation current drops out, so only the thermal voltage follows temperature. The errors
-    are those of 1% resistors of 100 ppm/°C, 12 µV of offset, and thermocouples of 0.15 µV/°C.
+    With no load the saturation current drops out, so only the thermal voltage follows temperature. The
+    diodes' loading of the tap belongs to the junction (`warmth.py`). The errors are those of 1% resistors of
+    100 ppm/°C, 12 µV of offset, and thermocouples of 0.15 µV/°C.
     """
 
     def __init__(self, rng: np.random.Generator, *, ideality: float) -> None:
@@ -151,10 +154,10 @@ class DoublerLaw:
         return np.asarray(thermal_v * np.log(growth.sum(axis=-1) * (1 / growth).sum(axis=-1) / _SEGMENTS**2))
 
     def nominal(self, waves: Complexes) -> Floats:
-        return self._volts(waves, np.full(4, self._ideality * _ROOM_K * _VOLTS_PER_K))
+        return self._volts(waves, np.full(4, self._ideality * ROOM_K * VOLTS_PER_K))
 
     def actual(self, waves: Complexes, warming_c: float) -> Floats:
-        volts = self._volts(waves, self._idealities * ((_ROOM_K + warming_c) * _VOLTS_PER_K))
+        volts = self._volts(waves, self._idealities * ((ROOM_K + warming_c) * VOLTS_PER_K))
         volts += self._offsets_v + self._offset_drifts_v * warming_c
         return np.asarray(volts * self._gains * (1 + self._gain_drifts * warming_c))
 

@@ -12,6 +12,7 @@ from sixport.virtual.detectors import Detectors, DoublerLaw
 from sixport.virtual.loads import read_ports
 from sixport.virtual.networks import Network, tabulated
 from sixport.virtual.source import FilterBank
+from sixport.virtual.warmth import Diode, WarmJunction
 
 _CHANNEL_RATE_HZ = 125e3
 _OTHER_POLES = 1.2
@@ -45,14 +46,50 @@ def front_end(
 
 
 @cache
+def _responses() -> tuple[Floats, dict[str, Complexes]]:
+    rows = np.genfromtxt(bundled("hardware/responses.csv"), delimiter=",", names=True, encoding="utf-8")
+    names = [name.removesuffix("_re") for name in rows.dtype.names or () if name.endswith("_re")]
+    columns = {name: rows[f"{name}_re"] + 1j * rows[f"{name}_im"] for name in names}
+    return np.ascontiguousarray(rows["frequency_hz"]), columns
+
+
+@cache
 def nominal_front_end() -> tuple[Network, FilterBank]:
     """With every part at its nominal value."""
-    rows = np.genfromtxt(bundled("hardware/responses.csv"), delimiter=",", names=True, encoding="utf-8")
-    names = ["detector", *(f"code{code}" for _, _, code in description()["filters"])]
-    columns = np.array([rows[f"{name}_re"] + 1j * rows[f"{name}_im"] for name in names])
-    frequency_hz = np.ascontiguousarray(rows["frequency_hz"])
+    frequency_hz, columns = _responses()
+    paths = np.array([columns[f"code{code}"] for _, _, code in description()["filters"]])
     junction = read_ports(bundled("hardware/junction-wide.s6p"), (6,), "a junction")
-    return front_end(frequency_hz, junction.s(frequency_hz), columns[0][:, None], columns[1:])
+    return front_end(frequency_hz, junction.s(frequency_hz), columns["detector"][:, None], paths)
+
+
+@cache
+def _junction_ohms() -> Network:
+    """Each detector's own impedance is tabulated. Those between detectors follow by reciprocity."""
+    frequency_hz, columns = _responses()
+    between = nominal_front_end()[0].s(frequency_hz)[:, 2:, 2:] * columns["detector"][:, None, None]
+    ohms = 25 * description()["detector"]["diodes"] * between
+    for index in range(4):
+        ohms[:, index, index] = columns[f"ohms{index + 1}"]
+    return tabulated("the diodes' junctions", frequency_hz, ohms)
+
+
+@cache
+def _laminate() -> Network:
+    frequency_hz, columns = _responses()
+    slopes = np.zeros((frequency_hz.size, 6, 6), np.complex128)
+    for row, column in np.ndindex(6, 2):
+        slopes[:, row, column] = columns[f"warm{row + 1}{column + 1}"]
+    return tabulated("the laminate", frequency_hz, slopes)
+
+
+def diodes(rng: np.random.Generator) -> Diode:
+    return Diode.drawn(description()["detector"], rng)
+
+
+def warm_junction(diode: Diode | None) -> WarmJunction:
+    """The nominal junction against temperature."""
+    count = description()["detector"]["diodes"]
+    return WarmJunction(nominal_front_end()[0], _laminate(), diode, count, _junction_ohms())
 
 
 def detectors(rng: np.random.Generator) -> Detectors:
