@@ -21,6 +21,7 @@ from sixport.modes.cable.result import Cable
 from sixport.modes.cable.solve import solve_cable
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder
 from sixport.modes.calibrate.guide import calibrate
+from sixport.modes.calibrate.refreshing import refresh
 from sixport.modes.filters.solve import passband
 from sixport.modes.power.meter import PowerMeter
 from sixport.modes.power.result import PowerReading
@@ -102,6 +103,7 @@ __all__ = [
     "read_pattern",
     "read_touchstone",
     "recalibrate_folder",
+    "refresh",
     "renormalize",
     "save_calibration",
     "save_capture",

@@ -34,6 +34,7 @@ BUDGET = {
     "Harmonics": QUIET | {"harmonics": True},
     "Connectors": QUIET | {"repeatability": 0.001},
     "5 °C of drift": QUIET | {"drift_c": 5},
+    "The same, refreshed": QUIET | {"drift_c": 5, "refresh": "load"},
     "Hobby kit": QUIET | {"kit": "typical-sma"},
     "As in the 100 builds": {},
     "With drift and the hobby kit": {"drift_c": 5, "kit": "typical-sma"},

@@ -84,8 +84,8 @@ def test_a_full_disk_leaves_the_old_calibration(tmp_path, calibration, monkeypat
 
 
 def test_a_newer_version_is_refused_by_name(tmp_path, members):
-    path = saved(tmp_path, "new.cal", zipped(with_document(members, version=2) | {"other.bin": b"?"}))
-    with pytest.raises(SixportError, match=r"new\.cal: this calibration has format version 2, from a newer"):
+    path = saved(tmp_path, "new.cal", zipped(with_document(members, version=3) | {"other.bin": b"?"}))
+    with pytest.raises(SixportError, match=r"new\.cal: this calibration has format version 3, from a newer"):
         read_calibration(path)
 
 

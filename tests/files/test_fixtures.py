@@ -1,9 +1,11 @@
-"""Files of format version 1, which every later release must open. They are never written again.
+"""Files of each format version, which every later release must open. They are never written again.
 
 The captures and calibrations are simulated: `cable-end` has log detectors, a kit and a moved reference
-plane, and `diode` has diodes on a tapped line.
+plane, and `diode` has diodes on a tapped line. `warm`, of version 2, has log detectors that drifted and were
+refreshed, and made-up times.
 """
 
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from sixport.files.touchstone import read_touchstone
 from sixport.modes.calibrate.fitting import refit
 
 V1 = Path(__file__).parents[1] / "fixtures" / "v1"
+V2 = V1.with_name("v2")
 SOLVED = {
     "cable-end": [-0.3351953736 + 0.3475234718j, 0.1072535383 + 0.0837896462j, -0.0814822096 - 0.3547186229j],
     "diode": [-0.4359783666 - 0.2274848303j, -0.0359975340 + 0.0471556145j, 0.3642696851 - 0.2294613324j],
@@ -47,12 +50,27 @@ def test_a_calibration_solves_as_it_did(name):
     assert not result.flags.any()
     assert "Simulated" in result.notes[0]
     assert (calibration.sweep.samples, calibration.sweep.settle_us) == (64, 500)
+    assert (calibration.made, calibration.refreshed) == (None, None)
 
 
 @pytest.mark.parametrize("name", SOLVED)
 def test_a_calibration_can_be_fitted_again(name):
     result = refit(read_calibration(V1 / f"{name}.cal")).solve(read_capture(V1 / f"{name}.csv"))
     assert_allclose(result.gamma[::2], TRUE[name], rtol=0, atol=0.01)
+
+
+def test_a_refreshed_calibration_solves_as_it_did_and_can_be_fitted_again():
+    calibration, capture = read_calibration(V2 / "warm.cal"), read_capture(V2 / "warm.csv")
+    assert_allclose(
+        calibration.solve(capture).gamma,
+        [0.30106152 + 0.40271987j, 0.29941644 + 0.39948472j, 0.29964994 + 0.39683753j],
+        rtol=0,
+        atol=1e-6,
+    )
+    assert_allclose(refit(calibration).solve(capture).gamma, 0.3 + 0.4j, rtol=0, atol=0.01)
+    assert np.abs(calibration._without_refresh().solve(capture).gamma - (0.3 + 0.4j)).min() > 0.02
+    assert calibration.made == datetime(2026, 3, 1, 12, tzinfo=UTC)
+    assert calibration.refreshed == datetime(2026, 3, 4, 9, 30, tzinfo=UTC)
 
 
 def test_a_kit():

@@ -1,14 +1,15 @@
 """One simulated build, calibrated as the guide would do it and then measured all over the chart."""
 
+import copy
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 
 import numpy as np
 
-from hardware.simulation import modules, rf
+from hardware.simulation import elements, modules, rf
 from hardware.source import modules as module_values
-from sixport.calibration import Connection, fit_calibration
+from sixport.calibration import Connection, fit_calibration, refresh_with
 from sixport.calibration.loads import suggest_loads
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
@@ -19,6 +20,7 @@ from sixport.virtual.networks import tabulated
 from sixport.virtual.port import Options
 from sixport.virtual.rig import Rig
 from sixport.virtual.source import FilterBank, low_pass
+from sixport.virtual.warmth import SATURATION_SPREAD
 
 TARGETS = (0.015, 0.008)
 RADII = (1, 1 / 3)
@@ -39,6 +41,8 @@ class Conditions:
     source_db: float = 0.0
     drift_c: float = 0.0
     """Of the detectors and the laminate, between calibrating and measuring."""
+    refresh: str | None = None
+    """The standard that is then connected again, to refresh the calibration."""
     kit: str | None = None
     """The true standards then differ from the kit's figures as its uncertainties allow."""
 
@@ -63,17 +67,34 @@ def with_harmonics(frequency_hz):
 
 
 @cache
-def reference_build(seed, warming_c=0.0, *, band_hz=None):
-    """The frequencies, and the parts with that seed's tolerances. A narrower band gets fewer points."""
+def reference_build(seed, *, band_hz=None):
+    """The frequencies, and the parts with that seed's tolerances. A narrower band gets fewer points.
+
+    Each temperature is a circuit simulation of its own.
+    """
     frequency_hz = np.linspace(*band_hz or reference.description()["band_hz"], 31 if band_hz else 101)
     f = with_harmonics(frequency_hz)
-    circuit = rf.junction_and_response(f, seed, warming_c=warming_c)
-    junction, filters = reference.front_end(f, *circuit, rf.source_paths(f, seed)[:, :, 1, 0])
-    return frequency_hz, replace(builds.build(Options(seed=seed)), junction=junction, filters=filters)
+    paths = rf.source_paths(f, seed)[:, :, 1, 0]
+    saturations = np.exp(SATURATION_SPREAD * np.random.default_rng([seed, 1]).standard_normal(4))
+
+    @cache
+    def front_end(warming_c):
+        diode_ohms = [elements.junction_ohms(warming_c, each) for each in saturations]
+        return reference.front_end(
+            f, *rf.junction_and_response(f, seed, warming_c=warming_c, diode_ohms=diode_ohms), paths
+        )
+
+    junction, filters = front_end(0.0)
+    return frequency_hz, replace(
+        builds.build(Options(seed=seed)),
+        junction=junction,
+        filters=filters,
+        warm_junction=lambda hertz, warming_c: front_end(warming_c)[0].s(hertz),
+    )
 
 
 @cache
-def module_build(seed, warming_c=0.0):
+def module_build(seed):
     """The detector modules are on the junction as they come. Its coaxial parts do not follow temperature."""
     frequency_hz = np.linspace(*module_values.BAND_HZ, 29)
     f = with_harmonics(frequency_hz)
@@ -93,41 +114,64 @@ def _with_gain(parts, gain_db):
     return replace(parts, filters=replace(parts.filters, transmission=transmission))
 
 
-def _connections(rig, frequency_hz, conditions, rng):
-    sweep = Sweep(frequency_hz, source_dbm=SOURCE_STEPS_DBM, dark=True, samples=conditions.samples)
+def _true_standards(frequency_hz, conditions, rng):
     kit, f = as_kit(conditions.kit), with_harmonics(frequency_hz)
     for name in ("short", "open", "load"):
         gamma, radius = kit.standard(name, f)
         error = rng.normal(size=2) @ [1, 1j] / np.sqrt(-2 * np.log(0.05))  # within 1 for 95 kits in 100
-        rig.connect(Reflection(f, gamma if radius is None else gamma + radius * error))
+        yield name, Reflection(f, gamma if radius is None else gamma + radius * error)
+
+
+def _connections(rig, sweep, standards, conditions):
+    kit, frequency_hz = as_kit(conditions.kit), sweep.frequency_hz
+    for name, standard in standards.items():
+        rig.connect(standard)
         yield Connection(name, rig.fast_capture(sweep), *kit.standard(name, frequency_hz))
     for load in islice(suggest_loads(frequency_hz), conditions.unknown_loads):
         rig.connect(load.virtual_name)
         yield Connection(load.virtual_name, rig.fast_capture(sweep))
 
 
-def trial(make, seed, **changes):
-    """Build `seed` of `make`, under `Conditions` with these changes."""
-    conditions, rng = Conditions(**changes), np.random.default_rng(seed)
-    frequency_hz, parts = make(seed)
+@lru_cache(maxsize=16)
+def _calibrated(make, seed, conditions):
+    """The calibration is None if it failed."""
+    (frequency_hz, parts), rng = make(seed), np.random.default_rng(seed)
     rig = Rig(
         Options(seed=seed), _with_gain(parts, conditions.source_db), repeatability=conditions.repeatability
     )
     rig.switch(adc_error=conditions.adc_error, harmonics=conditions.harmonics, filters=conditions.filters)
-    connections = list(_connections(rig, frequency_hz, conditions, rng))
+    sweep = Sweep(frequency_hz, source_dbm=SOURCE_STEPS_DBM, dark=True, samples=conditions.samples)
+    standards = dict(_true_standards(frequency_hz, conditions, rng))
+    connections = list(_connections(rig, sweep, standards, conditions))
     clipped = np.any([each.capture.flags for each in connections], axis=(0, 2))
-    f, shape = with_harmonics(frequency_hz), (len(RADII), DEVICES, frequency_hz.size)
-    result = Trial(frequency_hz, clipped, np.full(shape, _NO_VALUE), np.zeros(shape), np.full(shape, -1))
     try:
         calibration = fit_calibration(
             connections, detector=parts.detectors.kind, repeatability=conditions.repeatability
         )
     except SixportError as error:
         print(f"  Build {seed} could not be calibrated: {error}")
+        calibration = None
+    return rig, rng, sweep, standards, clipped, calibration
+
+
+def trial(make, seed, **changes):
+    """Build `seed` of `make`, under `Conditions` with these changes."""
+    conditions = Conditions(**changes)
+    rig, rng, sweep, standards, clipped, calibration = _calibrated(
+        make, seed, replace(conditions, drift_c=0.0, refresh=None)
+    )
+    rig, rng, frequency_hz = copy.copy(rig), copy.deepcopy(rng), sweep.frequency_hz
+    f, shape = with_harmonics(frequency_hz), (len(RADII), DEVICES, frequency_hz.size)
+    result = Trial(frequency_hz, clipped, np.full(shape, _NO_VALUE), np.zeros(shape), np.full(shape, -1))
+    if calibration is None:
         return result
-    if conditions.drift_c:
-        rig.warming_c = conditions.drift_c
-        rig.build = replace(rig.build, junction=make(seed, conditions.drift_c)[1].junction)
+    rig.warming_c = conditions.drift_c
+    if conditions.refresh:
+        rig.connect(standards[conditions.refresh])
+        try:
+            calibration = refresh_with(calibration, Connection(conditions.refresh, rig.fast_capture(sweep)))
+        except SixportError as error:
+            print(f"  Build {seed} could not be refreshed: {error}")
     for index in np.ndindex(shape[:2]):
         gamma = RADII[index[0]] * np.sqrt(rng.random(f.size)) * np.exp(2j * np.pi * rng.random(f.size))
         rig.connect(Reflection(f, gamma))

@@ -4,6 +4,7 @@ Read `junction.py` first: it is the model. Then each direction has one function 
 
     measuring      solve.py        volts → powers → Γ → covariance → flags → Reflection
     calibrating    fit/stages.py   captures → law → junction → mirror → smoothing → Calibration
+    refreshing     refresh.py      one known load → drift of the gains → Calibration
 
 `checks/` only refuses, warns and flags, and can be left for last. docs/method.md says whose each step is,
 and lists the papers that the docstrings cite. A threshold that is "by judgement" has no derivation.
@@ -18,6 +19,7 @@ from sixport.calibration.fit.stages import fit_calibration
 from sixport.calibration.inputs import Connection, MirrorError, MirrorHint
 from sixport.calibration.intersection import Circles, circles
 from sixport.calibration.plane import extend_port, recalibrate
+from sixport.calibration.refresh import refresh_with, standards_of
 from sixport.calibration.storage import from_stored, to_stored
 from sixport.calibration.verification import Verification, verify
 
@@ -34,6 +36,8 @@ __all__ = [
     "fit_calibration",
     "from_stored",
     "recalibrate",
+    "refresh_with",
+    "standards_of",
     "to_stored",
     "verify",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Literal, Self
 
@@ -16,6 +17,7 @@ from sixport.calibration.solve import solve_capture
 from sixport.core.arguments import checked
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
 from sixport.core.capture import Capture, stated_sampling
+from sixport.core.clock import earliest, stated_time
 from sixport.core.reflection import Reflection
 from sixport.core.simulated import any_simulated
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
@@ -23,7 +25,15 @@ from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.noise import Noise
 
-Topic = Literal["kit", "exactness", "extension"]
+Topic = Literal["kit", "exactness", "extension", "refresh"]
+
+
+@dataclass(frozen=True)
+class Refresh:
+    plane: int
+    """How many times the reference plane had been moved."""
+    connection: Connection
+    """With no `gamma` if it is the calibration's own standard of that name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,18 +61,37 @@ class Calibration:
     _delay_s: float = 0.0
     _topics: Mapping[Topic, str] = field(default_factory=dict)
     """Those of `notes` that a later step may outdate."""
+    _refreshes: tuple[Refresh, ...] = ()
+    """The last one at each reference plane, in order."""
+    _unrefreshed: Constants | None = None
+    """`_constants` as they were before any refresh at this plane; None if there was none."""
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.frequency_hz.size} points, {self._interpolator.span}>"
 
     @property
     def _simulated(self) -> bool:
-        return any_simulated(c.capture for plane in (self.connections, *self._planes) for c in plane)
+        groups = (self.connections, *self._planes, [each.connection for each in self._refreshes])
+        return any_simulated(c.capture for group in groups for c in group)
+
+    @property
+    def made(self) -> datetime | None:
+        """When its first capture was taken, in UTC. None if no capture states a time, as in simulation."""
+        return earliest(each.capture for each in self.connections)
+
+    @property
+    def refreshed(self) -> datetime | None:
+        """When its last refresh was captured, in UTC. None if there was none, or it states no time."""
+        return stated_time(self._refreshes[-1].connection.capture) if self._refreshes else None
 
     def _noting(self, topic: Topic, note: str) -> Self:
         """With `note` in the place of the last one on that topic; or with none, if `note` is empty."""
         kept = (other for other in self.notes if other != self._topics.get(topic))
         return replace(self, notes=(*kept, *filter(None, [note])), _topics={**self._topics, topic: note})
+
+    def _without_refresh(self) -> Self:
+        """With the constants that it had before any refresh at this plane."""
+        return replace(self, _constants=self._unrefreshed or self._constants)
 
     @property
     def frequency_hz(self) -> Floats:

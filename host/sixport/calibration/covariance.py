@@ -19,6 +19,7 @@ from sixport.calibration.locate import Linearised, Roots, linearise
 from sixport.calibration.powers import Powers
 from sixport.core.arrays import Floats, Ints
 from sixport.core.batch import TINY, Rows, dot, gram
+from sixport.core.capture import DETECTORS
 from sixport.core.flags import Flag
 
 
@@ -29,6 +30,10 @@ class Points(Rows):
     roots: Roots
     residual: Floats
     """(F, 4), weighted."""
+    spare: Floats
+    """The same as one number with a sign, along the spare direction."""
+    spare_by_gains: Floats
+    """(F, 4): its slopes by the calibration's ln g."""
     white: Floats
     """(F, 3, 3): the covariance from this capture's noise."""
     systematic: Floats
@@ -57,8 +62,8 @@ class Points(Rows):
 def propagate(constants: Constants, powers: Powers, roots: Roots) -> Points:
     junction, present = constants.junction, powers.present
     local = linearise(*junction.waves(), powers.power, powers.weight, roots.gamma)
-    gain = local.gain()
-    by_power = np.concatenate([gain, _spare_direction(local)[:, None]], axis=1) * powers.weight[:, None]
+    gain, spare_direction = local.gain(), _spare_direction(local)
+    by_power = np.concatenate([gain, spare_direction[:, None]], axis=1) * powers.weight[:, None]
     by_unit_power = by_power * local.source[:, None, None]
     by_constants = through_constants(junction, roots.gamma[:, None], by_unit_power[:, None])[:, 0]
     by_modes, gamma_by_constants = by_power @ powers.modes, by_constants[:, :2]
@@ -71,6 +76,8 @@ def propagate(constants: Constants, powers: Powers, roots: Roots) -> Points:
     return Points(
         roots=Roots(np.where(present, roots.gamma, np.nan + 1j * np.nan), roots.other, roots.other_chi2),
         residual=local.residual * present[:, None],
+        spare=dot(local.residual, spare_direction) * present,
+        spare_by_gains=by_constants[:, 2, -DETECTORS:] * present[:, None],
         white=white,
         systematic=(by_power * powers.systematic[:, None]) @ by_power.mT,
         calibration=of_constants + of_law,

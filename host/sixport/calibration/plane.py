@@ -76,6 +76,11 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
     causes = [
         f"{name}: {judged.cause}" for name, (_, judged) in zip(names, examined, strict=True) if judged.cause
     ]
+    if not causes and sum(judged.drift is not None for _, judged in examined) > len(examined) / 2:
+        causes = [
+            "the instrument had drifted before the plane was moved, and the standards take out only part of "
+            "that; run `sixport refresh` on the first calibration, and move the plane again"
+        ]
 
     calibration = calibration._noting("extension", "")._noting("exactness", exactness_note(connections))
     notes = [*calibration.notes, *simulation_note(connection.capture for connection in connections)]
@@ -89,6 +94,7 @@ def recalibrate(calibration: Calibration, connections: Sequence[Connection]) -> 
         _constants=constants,
         _planes=(*calibration._planes, tuple(connections)),
         _delay_s=0.0,
+        _unrefreshed=None,
     )
 
 

@@ -3,7 +3,7 @@
 1. volts → four powers and their variances    powers.py
 2. powers → Γ                                 locate.py
 3. every error → the covariance of Γ          covariance.py
-4. what is left over → flags                  checks/points.py
+4. what is left over → flags                  checks/points.py, checks/drift.py
 5. is the capture wrong as a whole?           checks/whole.py
 6. what came in at the test port?             checks/stray.py
 """
@@ -20,6 +20,7 @@ from sixport.calibration.constants import Constants
 from sixport.calibration.covariance import Points, propagate
 from sixport.calibration.locate import find_roots
 from sixport.calibration.powers import best_levels, to_powers
+from sixport.core.arrays import Ints
 from sixport.core.batch import chunks
 from sixport.core.capture import DETECTORS, Capture, doubts_about, stated_number
 from sixport.core.flags import Flag
@@ -48,38 +49,48 @@ def solve_points(law: DetectorLaw, noise: Noise, constants: Constants, readings:
     return propagate(constants, powers, roots)
 
 
-def examine(calibration: "Calibration", capture: Capture) -> tuple[Points, Judged]:
-    """All six steps, at the plane of the calibration's standards."""
+def prepared(calibration: "Calibration", capture: Capture) -> tuple[Readings, Ints, Noise]:
+    """The readings to solve, their flags (F,), and their noise."""
     calibration.check_covers(capture.frequency_hz)
-    law, constants_at = calibration.law, calibration._interpolator.at
-    readings, flags = best_levels(law, capture)
+    readings, flags = best_levels(calibration.law, capture)
     readings.volts[~calibration.covers(capture.frequency_hz)] = np.nan
     states_noise = np.isfinite(readings.sigma_v).any()
     noise = calibration._noise.for_samples(np.nan if states_noise else stated_number(capture, "samples"))
+    return readings, flags, noise
+
+
+def examine(calibration: "Calibration", capture: Capture) -> tuple[Points, Judged]:
+    """All six steps, at the plane of the calibration's standards."""
+    law, constants_at = calibration.law, calibration._interpolator.at
+    readings, flags, noise = prepared(calibration, capture)
 
     def solve(part: Readings) -> Points:
         return solve_points(law, noise, constants_at(part.frequency_hz), part)
 
     points = Points.join([solve(readings[rows]) for rows in chunks(len(readings), DETECTORS)])
     points.flags |= flags
-    if not states_noise:
+    if not np.isfinite(readings.sigma_v).any():
         points.scale_noise(noise_scale(points))
-    judged = judge_sweep(calibration, capture, readings, solve, judge(points))
+    judged = judge_sweep(calibration, capture, readings, solve, judge(capture.frequency_hz, points))
     return points, judge_stray(calibration, capture, points, judged)
 
 
 def at_the_port(calibration: "Calibration", capture: Capture, judged: Judged) -> Judged:
     """With the connector's repeatability added, and any port extension."""
     gamma, covariance = judged.gamma, judged.covariance + calibration._connector_covariance
+    drift = judged.drift
     if calibration._delay_s:
         turn = calibration._extension(capture.frequency_hz)
         rotation = real_jacobian(turn)
         gamma, covariance = gamma * turn, rotation @ covariance @ rotation.mT
-    return replace(judged, gamma=gamma, covariance=covariance)
+        drift = drift and replace(drift, covariance=rotation @ drift.covariance @ rotation.mT)
+    return replace(judged, gamma=gamma, covariance=covariance, drift=drift)
 
 
 def as_reflection(calibration: "Calibration", capture: Capture, judged: Judged) -> Reflection:
     covariance = judged.covariance * judged.widening[:, None, None]
+    if judged.drift:
+        covariance += judged.drift.covariance
     covariance[np.isnan(judged.gamma)] = np.diag([np.inf, np.inf])
     active = np.abs(np.nan_to_num(judged.gamma)) - 1 > radius_95(covariance)
     notes = doubts_about(calibration.connections[0].capture, capture, judged.cause)

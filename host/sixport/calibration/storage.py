@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sixport.calibration.calibration import Calibration, Topic
+from sixport.calibration.calibration import Calibration, Refresh, Topic
 from sixport.calibration.constants import Constants
 from sixport.calibration.inputs import Connection, MirrorHint, Options
 from sixport.calibration.junction import CONSTANTS, Junction
@@ -40,6 +40,7 @@ _OPENINGS: dict[Topic, str] = {
     "kit": "Kit: ",
     "exactness": "Standards with no",
     "extension": "The port is extended",
+    "refresh": "Refreshed with ",
 }
 """The file holds notes as plain text, so how each of these begins is part of its format."""
 _JUNCTION = ("c", "log_gain", "inverted")
@@ -57,6 +58,15 @@ def _named(prefix: str, owner: object, names: Sequence[str]) -> dict[str, NDArra
 
 def _under(prefix: str, arrays: Arrays) -> dict[str, NDArray[Any]]:
     return {name.removeprefix(f"{prefix}."): arrays[name] for name in arrays if name.startswith(f"{prefix}.")}
+
+
+def _of_constants(prefix: str, constants: Constants) -> dict[str, NDArray[Any]]:
+    arrays = {f"{prefix}constants.{name}": getattr(constants, field) for name, field in _CONSTANTS.items()}
+    return arrays | _named(f"{prefix}junction", constants.junction, _JUNCTION)
+
+
+def _of_connection(prefix: str, connection: Connection) -> dict[str, NDArray[Any]]:
+    return _named(prefix, connection.capture, _CAPTURE) | _named(prefix, connection, ("gamma", "uncertainty"))
 
 
 def to_stored(calibration: Calibration) -> tuple[dict[str, Any], Arrays]:
@@ -78,13 +88,16 @@ def to_stored(calibration: Calibration) -> tuple[dict[str, Any], Arrays]:
         ],
         "repeatability": float(options.repeatability),
         "delay_s": float(calibration._delay_s),
+        "refreshes": [
+            {"plane": each.plane, "name": each.connection.name, "metadata": each.connection.capture.metadata}
+            for each in calibration._refreshes
+        ],
     }
     arrays = {
         "loads": np.stack(list(calibration._loads.values()), axis=1),
         "misfit": calibration.misfit,
         "level_dbm": np.asarray(calibration._level_dbm),
-        **{f"constants.{name}": getattr(calibration._constants, field) for name, field in _CONSTANTS.items()},
-        **_named("junction", calibration._constants.junction, _JUNCTION),
+        **_of_constants("", calibration._constants),
         **_named("noise", calibration._noise, _NOISE),
         **_named("law", calibration.law, _LAW),
     }
@@ -92,8 +105,11 @@ def to_stored(calibration: Calibration) -> tuple[dict[str, Any], Arrays]:
         arrays |= _named("table", options.detector, ("power_dbm", "volts"))
     for p, plane in enumerate(planes):
         for n, connection in enumerate(plane):
-            arrays |= _named(f"raw.{p}.{n}", connection.capture, _CAPTURE)
-            arrays |= _named(f"raw.{p}.{n}", connection, ("gamma", "uncertainty"))
+            arrays |= _of_connection(f"raw.{p}.{n}", connection)
+    for n, each in enumerate(calibration._refreshes):
+        arrays |= _of_connection(f"refresh.{n}", each.connection)
+    if calibration._unrefreshed is not None:
+        arrays |= _of_constants("unrefreshed.", calibration._unrefreshed)
     return about, arrays
 
 
@@ -157,6 +173,23 @@ def _law(kind: str, arrays: Arrays) -> DetectorLaw:
     return DetectorLaw(kind, **{name: part(name) for name in _LAW})
 
 
+def _refreshes(
+    about: Mapping[str, Any], arrays: Arrays, planes: Sequence[Sequence[Connection]]
+) -> tuple[Refresh, ...]:
+    """Version 1 has none."""
+    found = tuple(
+        Refresh(int(entry["plane"]), _connection(entry, _under(f"refresh.{n}", arrays)))
+        for n, entry in enumerate(about.get("refreshes", ()))
+    )
+    for each in found:
+        if not 0 <= each.plane < len(planes):
+            raise SixportError("a refresh is of no reference plane")
+        known = [c.name for c in planes[each.plane] if c.gamma is not None]
+        if each.connection.gamma is None and each.connection.name not in known:
+            raise SixportError("a refresh is of no known standard")
+    return found
+
+
 def _rebuilt(about: Mapping[str, Any], arrays: Arrays) -> Calibration:
     law = _law(about["detector"], arrays)
     constants = _constants(arrays, law.modes.shape[1])
@@ -179,6 +212,11 @@ def _rebuilt(about: Mapping[str, Any], arrays: Arrays) -> Calibration:
     if not planes[0]:
         raise SixportError("it holds no captures")
     notes = tuple(map(str, about["notes"]))
+    refreshes, unrefreshed = _refreshes(about, arrays, planes), None
+    if refreshes and refreshes[-1].plane == len(planes) - 1:
+        unrefreshed = _constants(_under("unrefreshed", arrays), law.modes.shape[1])
+        if not np.array_equal(unrefreshed.frequency_hz, constants.frequency_hz):
+            raise SixportError("its frequencies differ from those before its refresh")
     return Calibration(
         planes[0],
         law,
@@ -193,6 +231,8 @@ def _rebuilt(about: Mapping[str, Any], arrays: Arrays) -> Calibration:
         tuple(planes[1:]),
         float(about["delay_s"]),
         {topic: note for topic, opening in _OPENINGS.items() for note in notes if note.startswith(opening)},
+        refreshes,
+        unrefreshed,
     )
 
 

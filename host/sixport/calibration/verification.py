@@ -18,6 +18,8 @@ _MARGIN = 1.5
 """`verify` allows this many times u95, which normal errors stay within at 997 points in 1,000 or more."""
 _MOST_FAILING, _LEAST_COUNTED = 0.1, 0.5
 """By judgement, the share of points that may fail, and the share that must be fit to judge by."""
+_MOST_DRIFTED = 0.5
+"""The share of points at which drift that the spare equation shows may pass the limit. By judgement."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
     """Judges a calibration by a fresh capture of one known load.
 
     It holds if nine points in ten are within their limit and the detectors still agree with each other.
+    A slight disagreement that neighbouring points share is no failure: one load gives nearly the same volts
+    all along a sweep, and so meets the same uneven codes of the ADC.
     """
     if connection.gamma is None:
         raise SixportError(
@@ -55,7 +59,7 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
             f"{connection.name} is flagged at {np.sum(~counted)} of {counted.size} points, so it can "
             "verify nothing; run `sixport info`, and look at the calibration's warnings"
         )
-    off, misfit = counted & (error > limit), counted & (judged.drifted | (judged.flags & Flag.MISFIT != 0))
+    off, misfit = counted & (error > limit), counted & (judged.flags & Flag.MISFIT != 0)
     allowed = _MOST_FAILING * counted.sum()
     worst = int(np.argmax(np.where(counted, error / limit, -1)))
     within = f"{np.sum(counted & ~off)} of {counted.sum()} points"
@@ -67,7 +71,14 @@ def verify(calibration: Calibration, connection: Connection) -> Verification:
     )
     if misfit.sum() > allowed:
         message += f"; the detectors disagree with each other at {misfit.sum()} points"
-    if off.sum() <= allowed and misfit.sum() <= allowed:
+    drifted = bool(
+        judged.drift and np.mean((radius_95(judged.drift.covariance) > limit)[counted]) > _MOST_DRIFTED
+    )
+    if drifted:
+        message += "; the detectors' gains have drifted"
+    if off.sum() <= allowed and misfit.sum() <= allowed and not drifted:
         return Verification(True, f"The calibration holds: {message}.", result, error, limit)
-    remedy = "Check the load and its connection, or calibrate again."
+    remedy = (
+        "Check the load and its connection. If they are sound, run `sixport refresh`, or calibrate again."
+    )
     return Verification(False, f"The calibration does not hold: {message}. {remedy}", result, error, limit)

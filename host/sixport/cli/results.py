@@ -1,4 +1,4 @@
-"""What `solve`, `measure` and `verify` share."""
+"""What `solve`, `measure`, `verify` and `refresh` share."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -46,11 +46,17 @@ def check_not_input(outputs: Iterable[Path], *inputs: Path | str | None) -> None
             )
 
 
-def load_calibration(path: Path, delay_ps: float | None = None) -> "Calibration":
+def load_calibration(
+    path: Path, delay_ps: float | None = None, *, tell_age: bool | None = None
+) -> "Calibration":
+    """Unless `tell_age` decides, it prints the calibration's age if that is known."""
     from sixport.calibration import extend_port
     from sixport.files.calibration import read_calibration
+    from sixport.modes.calibrate.report import age_text
 
     calibration = read_calibration(path)
+    if calibration.made or calibration.refreshed if tell_age is None else tell_age:
+        click.echo(f"{path} was {age_text(calibration)}.")
     return extend_port(calibration, delay_ps * 1e-12) if delay_ps else calibration
 
 

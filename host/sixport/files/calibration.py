@@ -8,7 +8,7 @@ from sixport.files.archive import read_archive, render_archive
 from sixport.files.atomic import StrPath, write_files
 
 KIND = "calibration"
-VERSION = 1
+VERSION = 2
 
 
 def render_calibration(calibration: Calibration) -> bytes:

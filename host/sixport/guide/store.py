@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sixport.core.arrays import Floats
 from sixport.core.capture import Capture, board_of
+from sixport.core.clock import stamp
 from sixport.core.errors import SixportError
 from sixport.core.grids import same_grid
 from sixport.core.text import span_text
@@ -45,7 +46,9 @@ class Store:
         return f"{datetime.fromtimestamp(latest):%Y-%m-%d %H:%M}"
 
     def save(self, step: Step, capture: Capture) -> None:
+        """It also notes the time in `capture`, so that what is made of it knows its age, resumed or not."""
         make_folder(self.folder)
+        stamp(capture)
         marks = {**self.marks, _DETAIL: step.detail} if step.detail else self.marks
         marked = replace(capture, metadata={**capture.metadata, **marks})
         write_files({self.files().get(step.name, self.folder / f"{step.name}.csv"): render_capture(marked)})

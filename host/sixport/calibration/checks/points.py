@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration.chart import WEAK
+from sixport.calibration.checks.drift import Drift, find_drift
 from sixport.calibration.covariance import Points
 from sixport.calibration.locate import Roots, activity
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
@@ -37,6 +38,9 @@ _MEDIAN_CHI2, _WILD_CHI2 = 0.455, 9
 """On one degree of freedom: the median, and three standard deviations."""
 _LEAST_MIRROR_VARIANCE = 0.01
 """An ambiguous calibration may be wrong at the chart's centre too. By judgement, by 0.1 rms."""
+NO_EVIDENCE = SPOILT | Flag.NO_VALUE | Flag.INTERFERENCE
+"""Points with these flags say nothing of the instrument."""
+REMEDY = "connect the load and run `sixport refresh`"
 
 
 @dataclass
@@ -48,13 +52,15 @@ class Judged:
     """(F,): the factor on it, above 1 where the readings show that the calibration does not hold."""
     flags: Ints
     drifted: Bools
-    """(F,): the points nearby misfit together."""
+    """(F,): the points nearby misfit together, beyond what `drift` explains."""
     chi2: Floats
     """(F,): of the spare equation."""
     noise_scale: float
     notes: list[str]
     cause: str = ""
     """Why every point is flagged, if the capture is wrong as a whole."""
+    drift: Drift | None = None
+    """Of the gains, if the sweep shows any. Its covariance is not yet in `covariance`."""
 
 
 def spare_chi2(points: Points) -> Floats:
@@ -63,14 +69,17 @@ def spare_chi2(points: Points) -> Floats:
     return result
 
 
-def judge(points: Points) -> Judged:
+def judge(frequency_hz: Floats, points: Points) -> Judged:
     total = points.white + points.systematic + points.calibration
     covariance, residual_variance = total[:, :2, :2], total[:, 2, 2] + TINY
-    chi2 = spare_chi2(points)
-    misfit = chi2 > MISFIT
-    nearby_chi2 = running_mean(np.minimum(chi2, MISFIT), _DRIFT_HALF_WIDTH)
-    drifted = (nearby_chi2 > DRIFT_CHI2) & (len(chi2) >= _FEWEST_POINTS)
+    evidence = points.flags & NO_EVIDENCE == 0
     unsteady = levels_disagree(points.level_chi2 / np.maximum(points.noise_scale, 1), points.level_dof)
+    whole_chi2, drift = spare_chi2(points), find_drift(frequency_hz, points, evidence & ~unsteady)
+    chi2 = drift.chi2 if drift else whole_chi2
+    misfit = chi2 > MISFIT
+    nearby_chi2 = np.ones(len(chi2))
+    nearby_chi2[evidence] = running_mean(np.minimum(chi2[evidence], MISFIT), _DRIFT_HALF_WIDTH)
+    drifted = (nearby_chi2 > DRIFT_CHI2) & (evidence.sum() >= _FEWEST_POINTS)
     level_ratio = points.level_chi2 / np.maximum(points.level_dof * points.noise_scale, 1)
     # Where a test fails, the variance is multiplied by its χ² for each degree of freedom.
     widening = np.where([misfit, drifted, unsteady], [chi2, nearby_chi2, level_ratio], 1).max(axis=0)
@@ -88,8 +97,9 @@ def judge(points: Points) -> Judged:
         | np.where(points.calibration_error > WEAK, Flag.WEAK_CAL, 0)
     )
     scale = float(points.noise_scale.max())
+    notes = _notes(scale, drifted, drift)
     return Judged(
-        points.roots.gamma, covariance, widening, flags, drifted, chi2, scale, _notes(scale, drifted)
+        points.roots.gamma, covariance, widening, flags, drifted, whole_chi2, scale, notes, drift=drift
     )
 
 
@@ -101,17 +111,17 @@ def _distance_to_other(roots: Roots, residual_variance: Floats, covariance: Floa
     return np.where((worse_by < DECISIVE) & (distance > radius_95(covariance)), distance, 0)
 
 
-def _notes(scale: float, drifted: Bools) -> list[str]:
+def _notes(scale: float, drifted: Bools, drift: Drift | None) -> list[str]:
     notes = []
     if scale > NOISE_NOTED:
         notes.append(
             f"The capture does not state its noise. Its residuals show {np.sqrt(scale):.2g} times "
             "that of the calibration, and u95 allows for it."
         )
-    if drifted.mean() > _DRIFT_NOTED:
+    if drift or drifted.mean() > _DRIFT_NOTED:
         notes.append(
             "The readings fit the calibration worse than they should, and u95 is widened to match. "
-            "The instrument may have drifted: check it with `sixport verify`."
+            f"The instrument may have drifted: {REMEDY}."
         )
     return notes
 
@@ -122,7 +132,7 @@ def noise_scale(points: Points) -> float:
     Only what changes from one frequency to the next counts, so drift is not taken for noise. The mean of n
     such squared differences has a relative variance of 3/n.
     """
-    used = points.flags & (SPOILT | Flag.NO_VALUE | Flag.WEAK_CAL) == 0
+    used = points.flags & (NO_EVIDENCE | Flag.WEAK_CAL) == 0
     if used.sum() < _FEWEST_POINTS:
         return 1.0
     white = points.white[used, 2, 2] + TINY

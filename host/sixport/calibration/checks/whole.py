@@ -4,8 +4,8 @@ A point has one spare equation, which a wrong reading meets by chance here and t
 much of a sweep misfits, the points that fit are no better than the rest, and all are flagged. A few bad
 points in a sweep that otherwise fits well, as from interference, condemn nothing.
 
-The cause is looked for in this order: another scale, another instrument by its name, and another order of
-the detectors. Nothing in this file changes a Γ.
+The cause is looked for in this order: another scale, another instrument by its name, another order of the
+detectors, and drift. Mild drift condemns nothing, since u95 holds it. Nothing in this file changes a Γ.
 """
 
 from collections.abc import Callable
@@ -15,7 +15,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sixport.calibration.checks.points import DRIFT_CHI2, MISFIT, NOISE_NOTED, Judged, spare_chi2
+from sixport.calibration.checks.drift import Drift
+from sixport.calibration.checks.points import (
+    DRIFT_CHI2,
+    MISFIT,
+    NO_EVIDENCE,
+    NOISE_NOTED,
+    REMEDY,
+    Judged,
+    spare_chi2,
+)
 from sixport.calibration.covariance import Points
 from sixport.calibration.locate import activity
 from sixport.core.arrays import Ints
@@ -23,8 +32,8 @@ from sixport.core.batch import spread
 from sixport.core.capture import DETECTORS, Capture, surely_another
 from sixport.core.flags import Flag
 from sixport.core.text import listed
-from sixport.core.uncertainty import DECISIVE
-from sixport.detectors.readings import SPOILT, Readings, reordered
+from sixport.core.uncertainty import DECISIVE, radius_95
+from sixport.detectors.readings import Readings, reordered
 from sixport.detectors.scale import check_same_scale
 
 if TYPE_CHECKING:
@@ -39,6 +48,11 @@ _POINTS_TRIED = 24
 """These bound the cost of that, whatever the length of the sweep."""
 _MENDS = 8
 """An order mends the sweep if it divides the number of misfits by this, and shows no drift. By judgement."""
+_EXPLAINED = 1.0
+"""Drift explains a misfit if it leaves this median χ², about twice that of noise. By judgement."""
+_SEVERE_DRIFT = 0.05
+"""Drift that typically adds this much to u95 is beyond what a first-order allowance can be trusted with. By
+judgement: it is about what makes a calibration weak."""
 _ORDERS = np.array(sorted(permutations(range(DETECTORS)), key=lambda o: np.sum(o != np.arange(DETECTORS))))
 """(24, 4), as read first, and then the simpler mistakes before the others."""
 PAIRS_EXCHANGED = _ORDERS[1:7]
@@ -52,14 +66,15 @@ def judge_sweep(
     judged: Judged,
 ) -> Judged:
     """`judged`, with every point flagged and the cause given, if the capture is wrong as a whole."""
-    rows = np.flatnonzero(judged.flags & (SPOILT | Flag.NO_VALUE) == 0)
+    rows = np.flatnonzero(judged.flags & NO_EVIDENCE == 0)
     if not rows.size:
         return judged
     own = calibration.connections[0].capture
-    if np.mean(judged.flags[rows] != 0) > _MUCH:  # with `power` detectors, any scale can be right
+    if np.mean((judged.flags[rows] != 0) | (judged.chi2[rows] > MISFIT)) > _MUCH:
+        # With `power` detectors any scale can be right, so this waits for a sign of trouble.
         check_same_scale({"this capture": capture, "each capture of the calibration": own})
     misfits, typical = int(np.sum(judged.chi2[rows] > MISFIT)), float(np.median(judged.chi2[rows]))
-    much = misfits > _MUCH * rows.size and typical > DRIFT_CHI2
+    much = misfits > _MUCH * rows.size and typical > DRIFT_CHI2 and not _mild(judged.drift, rows)
     cause = surely_another(own, capture)
     suspect = misfits >= _SOME * rows.size or judged.noise_scale > NOISE_NOTED  # a misfit can pass for noise
     if suspect and not cause:
@@ -73,12 +88,20 @@ def judge_sweep(
         cause = (
             f"The readings do not fit the calibration at {misfits} of {rows.size} points, so the rest cannot "
             "be trusted either, and every point is flagged. The capture may be of another instrument, or "
-            "this one has drifted, been rewired or met a strong signal."
+            f"this one has drifted, been rewired or met a strong signal. For drift, {REMEDY}."
         )
     if not cause:
         return judged
     flags = judged.flags | np.where(judged.flags & Flag.NO_VALUE, 0, Flag.MISFIT)
-    return replace(judged, flags=flags, widening=np.maximum(judged.widening, typical), notes=[], cause=cause)
+    widening = np.maximum(judged.widening, typical)
+    return replace(judged, flags=flags, widening=widening, notes=[], cause=cause)
+
+
+def _mild(drift: Drift | None, rows: Ints) -> bool:
+    """Whether drift explains the misfit, and is small enough for u95 to hold it."""
+    if drift is None or np.median(drift.chi2[rows]) > _EXPLAINED:
+        return False
+    return bool(np.median(radius_95(drift.covariance[rows])) <= _SEVERE_DRIFT)
 
 
 def _likely_orders(

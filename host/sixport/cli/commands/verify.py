@@ -26,7 +26,8 @@ def command(
 ) -> None:
     """Tell from one known load whether a calibration still holds.
 
-    Connect the load first, or give a saved capture of it. The exit status is 0 only if it holds.
+    Connect the load first, or give a saved capture of it. The exit status is 0 only if it holds. If it has
+    drifted, 'sixport refresh' mends it with the same load.
 
     \b
     Example:
@@ -39,7 +40,7 @@ def command(
 
     if raw and port:
         raise click.UsageError("give a saved capture or --port, not both")
-    calibration = load_calibration(cal)
+    calibration = load_calibration(cal, tell_age=True)
     if raw:
         capture = read_capture(raw)
         with about(f"{raw} with {cal}"):

@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sixport.calibration import Calibration, Connection, MirrorHint, extend_port, fit_calibration, recalibrate
+from sixport.calibration import (
+    Calibration,
+    Connection,
+    MirrorHint,
+    extend_port,
+    fit_calibration,
+    recalibrate,
+    refresh_with,
+)
 from sixport.calibration.checks.kind import detector_shown_by
 from sixport.core.errors import about
 from sixport.core.progress import Progress
@@ -95,7 +103,8 @@ def refit(
 ) -> Calibration:
     """Fit a calibration's own raw captures again. Whatever is left out stays as it was.
 
-    A `kit` gives new values to short, open, load and its further standards, at every reference plane.
+    A `kit` gives new values to short, open, load and its further standards, at every reference plane. Any
+    refresh is made again from its own capture.
     """
     old, new_kit = calibration._options, None if kit is None else as_kit(kit)
 
@@ -113,8 +122,13 @@ def refit(
         repeatability=old.repeatability,
         progress=progress,
     )
-    for plane in calibration._planes:
-        fitted = recalibrate(fitted, revalued(plane))
+    refreshes = {each.plane: each.connection for each in calibration._refreshes}
+    for index, plane in enumerate(((), *calibration._planes)):
+        if plane:
+            fitted = recalibrate(fitted, revalued(plane))
+        if index in refreshes:
+            with about("its refresh"):
+                fitted = refresh_with(fitted, refreshes[index])
     if calibration._delay_s:
         fitted = extend_port(fitted, calibration._delay_s)
     return fitted._noting("kit", new_kit.note() if new_kit else calibration._topics.get("kit", ""))

@@ -6,6 +6,7 @@ from sixport.calibration import Calibration
 from sixport.calibration.constants import REFERENCE_BEYOND
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
+from sixport.core.clock import time_text
 from sixport.core.text import flagged_text, report, span_text
 from sixport.core.units import format_frequency, format_range
 from sixport.detectors.kinds import DetectorTable
@@ -29,9 +30,34 @@ def calibration_report(calibration: Calibration) -> str:
     if hertz.size >= 2 * _RANGES:
         parts = np.array_split(np.arange(hertz.size), _RANGES)
         rows += [(f"  {format_range(hertz[part], 6, in_mhz=True)}", _spread(error[part])) for part in parts]
+    if calibration.made or calibration._refreshes:
+        rows.append(("Age", age_text(calibration)))
     if calibration.flags.any():
         rows.append(("Flagged", flagged_text(calibration.flags)))
     return report(f"Calibration: {span_text(hertz)}", rows, calibration.notes)
+
+
+def refresh_report(after: Calibration) -> str:
+    hertz, before = after.frequency_hz, after._without_refresh()
+    rows = [
+        ("Age", age_text(after)),
+        ("Expected error", f"in Γ, at 95%: {_spread(after.expected_error(), hertz)}"),
+        ("  as calibrated", _spread(before.expected_error(), hertz)),
+    ]
+    return report(f"Refreshed calibration: {span_text(hertz)}", rows, after.notes)
+
+
+def age_text(calibration: Calibration) -> str:
+    """Such as "made 2026-03-01 14:05 (3 days ago), refreshed 2026-03-04 09:30 (5 minutes ago)"."""
+    unknown = (
+        "in simulation, which keeps no time" if calibration._simulated else "at a time that was not recorded"
+    )
+    made, refreshed = (
+        time_text(time) if time else unknown for time in (calibration.made, calibration.refreshed)
+    )
+    if not calibration._refreshes:
+        return f"made {made}"
+    return f"made and refreshed {made}" if made == refreshed else f"made {made}, refreshed {refreshed}"
 
 
 def detector_name(calibration: Calibration) -> str:

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from sixport.calibration import Calibration, Connection, Verification, verify
-from sixport.core.arrays import Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
 from sixport.core.progress import Progress
 from sixport.core.reflection import Reflection
 from sixport.core.rounding import restored
+from sixport.core.sweep import Sweep
 from sixport.core.uncertainty import round_covariance
 from sixport.files.atomic import StrPath
 from sixport.files.kit import Kit, as_kit
@@ -38,15 +39,27 @@ def verify_with(
     if isinstance(source, Capture):
         source = restored(source, calibration.frequency_hz)
     frequency_hz = source.frequency_hz if isinstance(source, Capture) else calibration.frequency_hz
-    gamma, radius = _value_of(standard, calibration, kit, frequency_hz)
+    gamma, radius = value_of(standard, calibration, kit, frequency_hz)
     if not isinstance(source, Capture):
-        stated, on_cable = Reflection(frequency_hz, gamma), bool(calibration._planes)
-        with connected(source, connecting_standard(str(standard).lower(), stated, on_cable=on_cable)):
-            source = source.capture(calibration.sweep, progress=progress)
+        source = capture_standard(source, calibration, standard, gamma, calibration.sweep, progress)
     return verify(calibration, Connection(one_line(Path(standard).stem), source, gamma, radius))
 
 
-def _value_of(
+def capture_standard(
+    instrument: Instrument,
+    calibration: Calibration,
+    standard: StrPath,
+    gamma: Complexes,
+    sweep: Sweep,
+    progress: Progress | None,
+) -> Capture:
+    """A sweep of what is connected. The virtual instrument first connects the standard, of value `gamma`."""
+    stated, on_cable = Reflection(sweep.frequency_hz, gamma), bool(calibration._planes)
+    with connected(instrument, connecting_standard(str(standard).lower(), stated, on_cable=on_cable)):
+        return instrument.capture(sweep, progress=progress)
+
+
+def value_of(
     standard: StrPath, calibration: Calibration, kit: Kit | StrPath | None, frequency_hz: Floats
 ) -> Known:
     name = str(standard).lower()
