@@ -51,9 +51,9 @@ def command(
 
     if raw and port:
         raise click.UsageError("give a saved capture or --port, not both")
+    check_not_input([output], raw, standard if Path(standard).suffix else None)
     if output.suffix.lower() in RESULT_ENDINGS:
         raise click.UsageError(f"-o names the new calibration, and not a {output.suffix} file; try warm.cal")
-    check_not_input([output], raw, standard if Path(standard).suffix else None)
     check_writable(output)
     calibration = load_calibration(cal, tell_age=False)
     if raw:
