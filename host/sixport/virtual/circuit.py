@@ -1,10 +1,10 @@
 """The instrument in time, as the microcontroller's pins see it. The emulator bench uses this too."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, repeat
+from itertools import chain, repeat, takewhile
 
 import numpy as np
 
@@ -67,7 +67,11 @@ class Circuit:
 
     def refresh(self) -> None:
         """Must be called after the rig has changed."""
-        self._responses = Responses(self.rig)
+        self._bursts = self.rig.bursts(self._now_us())
+        self._responses = [Responses(self.rig, signal=self.rig.hears and not self._bursts)]
+        """Between bursts, and then during one."""
+        if self._bursts:
+            self._responses.append(Responses(self.rig, signal=True))
         self._noise_v = self.rig.noise_v
         self._target_v: list[float] = self._settled(self._drive)
         self._discard()
@@ -157,14 +161,23 @@ class Circuit:
 
     def _settled(self, drive: _Drive) -> list[float]:
         hertz, step, code = drive
-        return self._responses.silence if hertz is None else self._responses.volts(hertz, step, code)
+        responses = self._responses[self._bursts.on if self._bursts else 0]
+        return responses.silence if hertz is None else responses.volts(hertz, step, code)
+
+    def _next_change_us(self) -> float:
+        edge_us = self._bursts.edge_us if self._bursts else math.inf
+        return min(self._changes[0][0], edge_us) if self._changes else edge_us
 
     def _catch_up(self, now_us: float) -> None:
         """Lets the detectors follow each change up to now, but for those that have left no trace."""
         changes, tau_us = self._changes, self.rig.build.detectors.time_constant_us
-        while changes and changes[0][0] <= now_us:
-            at_us, self._drive = changes.pop(0)
-            if changes and changes[0][0] < now_us - 14 * tau_us:
+        while (at_us := self._next_change_us()) <= now_us:
+            if self._bursts and self._bursts.edge_us == at_us:
+                self._bursts.pass_edge()
+                self._discard()
+            else:
+                self._drive = changes.pop(0)[1]
+            if self._next_change_us() < now_us - 14 * tau_us:
                 continue
             left = math.exp((self._since_us - at_us) / tau_us)
             before_v, self._target_v = self._target_v, self._settled(self._drive)
@@ -193,9 +206,10 @@ class Circuit:
         runs = iter(partial(self._next_codes, pin), None)
         return chain.from_iterable(map(chain.from_iterable, repeat(runs)))
 
-    def _next_codes(self, pin: int) -> list[int]:
-        """One code while anything is moving. Else many, in a list that the next change empties."""
-        if pin not in self._ahead:
+    def _next_codes(self, pin: int) -> Iterable[int]:
+        """One code while anything is moving. Else many, which the next change or burst's edge cuts short."""
+        bursts = self._bursts
+        if pin not in self._ahead or (bursts and bursts.edge_us <= self._now_us()):
             now_us = self._now_us()
             self._catch_up(now_us)
             if not self._has_data():
@@ -208,7 +222,7 @@ class Circuit:
             block_v = self.rig.rng.normal(0, self._noise_v, (4, _BLOCK)) + np.array(self._target_v)[:, None]
             self._ahead.update(zip(self.wiring.adc, self._codes(block_v).tolist(), strict=True))
         codes = self._in_use[pin] = self._ahead.pop(pin)
-        return codes
+        return takewhile(lambda _: self._now_us() < bursts.edge_us, codes) if bursts else codes
 
     def _codes(self, volts: Floats, first: int = 0) -> Ints:
         if self.rig.effects.adc_error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from sixport.core.errors import SixportError
-from sixport.core.units import parse_number
+from sixport.core.units import parse_frequency, parse_number
 from sixport.virtual.detectors import DETECTOR_NAMES
 
 FAULTS = (
@@ -30,6 +30,13 @@ class Options:
     fault: frozenset[str] = frozenset()
     warm: float = 0.0
     kit: str = "exact"
+    signal_dbm: float | None = None
+    """Of a signal that enters the test port, while it is on."""
+    signal_hz: float = 2.437e9
+    duty: float = 1.0
+    """The share of the time for which it is on."""
+    burst_us: float = 1000.0
+    gaps: str = "random"
 
 
 def _choice(*choices: str) -> Callable[[str], str]:
@@ -41,10 +48,13 @@ def _choice(*choices: str) -> Callable[[str], str]:
     return parse
 
 
-def _warming(text: str) -> float:
-    if not -60 <= (degrees := parse_number(text)) <= 60:
-        raise SixportError(f"it must be from -60 to 60, not {text}")
-    return degrees
+def _between(low: float, high: float) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        if not low <= (number := parse_number(text)) <= high:
+            raise SixportError(f"it must be from {low} to {high}, not {text}")
+        return number
+
+    return parse
 
 
 def _seed(text: str) -> int:
@@ -58,9 +68,15 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "detector": _choice(*DETECTOR_NAMES),
     "filter": _choice("fitted", "none"),
     "fault": lambda text: frozenset(map(_choice(*FAULTS), text.split("+"))),
-    "warm": _warming,
+    "warm": _between(-60, 60),
     "kit": _choice("exact", "hobby"),
+    "signal_dbm": _between(-120, 20),
+    "signal_hz": parse_frequency,
+    "duty": _between(0.001, 1),
+    "burst_us": _between(10, 10_000_000),
+    "gaps": _choice("random", "even"),
 }
+_NEEDS = {"signal_hz": "signal_dbm", "duty": "signal_dbm", "burst_us": "duty", "gaps": "duty"}
 
 
 def parse_port(port: str) -> Options:
@@ -81,4 +97,7 @@ def parse_port(port: str) -> Options:
             values[key] = _PARSERS.get(key, str)(text)
         except SixportError as error:
             raise SixportError(f"port {port}: bad {key}: {error}") from None
+    for key, needed in _NEEDS.items():
+        if key in values and needed not in values:
+            raise SixportError(f"port {port}: {key} has no effect without {needed}; give that too")
     return Options(**values)

@@ -28,11 +28,12 @@ class Responses:
     A wrong guess costs time and nothing else.
     """
 
-    def __init__(self, rig: Rig) -> None:
-        self._rig = rig
+    def __init__(self, rig: Rig, *, signal: bool = False) -> None:
+        """`signal` says whether the signal that enters the test port is on."""
+        self._rig, self._signal = rig, signal
         self._known: dict[tuple[int, int], tuple[_Batch, int]] = {}
         self._recent = deque([0], maxlen=_LOOK_AHEAD)
-        self.silence: list[float] = rig.volts(np.zeros((4, 3), np.complex128), MUTED).tolist()
+        self.silence: list[float] = rig.volts(np.zeros((4, 3), np.complex128), MUTED, signal=signal).tolist()
         """With the VCO off."""
 
     def volts(self, frequency_hz: float, step: int, code: int) -> list[float]:
@@ -48,7 +49,7 @@ class Responses:
             self._known.update({(each, code): (batch, row) for row, each in enumerate(coming)})
         batch, row = self._known[ticks, code]
         if step not in batch.volts:
-            batch.volts[step] = self._rig.volts(batch.waves, step).tolist()
+            batch.volts[step] = self._rig.volts(batch.waves, step, signal=self._signal).tolist()
         return batch.volts[step][row]
 
     def _guesses(self) -> list[int]:

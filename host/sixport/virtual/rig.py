@@ -1,5 +1,6 @@
 """The analogue instrument with something connected: from a source setting to volts at the ADC pins."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,11 +19,15 @@ from sixport.virtual.loads import Load, as_network, connector
 from sixport.virtual.networks import Network, joined
 from sixport.virtual.port import Options
 from sixport.virtual.seeds import seeded
+from sixport.virtual.signals import Bursts, entering_waves, mixed_volts
 from sixport.virtual.source import MUTED, ORDERS
 from sixport_fw.boards import ADC_LIMITS
 
 _LOOSE = 0.05
 _BATCH = 1024
+_ANTENNA = re.compile(r"\b(antenna|whip-[\d.]+|patch)$", re.IGNORECASE)
+_SETTLE_US, _DETECTOR_US, _ROUND_US = 500, 100, 8
+"""The firmware's usual waits, and its time for a sample of each detector."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class Rig:
         self.connections = -1
         self.kit = HobbyKit(options.seed) if options.kit == "hobby" else None
         self.default_device = self.network(options.dut)
+        if options.signal_dbm is not None:
+            self.build.junction.require(options.signal_hz, options.signal_hz)
         self.connect(None)
 
     def network(self, load: Load) -> Network:
@@ -69,6 +76,29 @@ class Rig:
         self.rng = seeded(self.options.seed, "noise", self.connections, fingerprint.tolist(), self.warming_c)
         if self.repeatability:
             self._mated = joined(connector(self.repeatability, self.rng), self.device)
+        named = load if isinstance(load, str) else ""
+        self._picks_up = load is None or named == self.options.dut or bool(_ANTENNA.search(named))
+
+    @property
+    def hears(self) -> bool:
+        """Whether a signal enters the test port. Only antennas and the port string's device pick it up."""
+        return self._picks_up and self.options.signal_dbm is not None
+
+    def bursts(self, start_us: float = 0.0) -> Bursts | None:
+        """When the signal is on from now on; None if it is steady, or not heard."""
+        options = self.options
+        if not self.hears or options.duty == 1:
+            return None
+        rng = self.rng.spawn(1)[0]
+        return Bursts(options.burst_us, options.duty, rng, even=options.gaps == "even", start_us=start_us)
+
+    def _tone(self) -> Complexes:
+        """(4,): the signal's waves at the detectors."""
+        assert self.options.signal_dbm is not None
+        f = np.array([self.options.signal_hz])
+        s, source_gamma = self.build.junction_s(f, self.warming_c)[0], self.build.source.reflection(f)[0]
+        waves = entering_waves(s, source_gamma, self._mated.s(f)[0, 0, 0])
+        return np.asarray(10 ** (self.options.signal_dbm / 20) * waves)
 
     def switch(self, **effects: bool) -> None:
         self.effects = replace(self.effects, **effects)
@@ -108,15 +138,19 @@ class Rig:
         waves = waves.reshape(-1, 3, 4).transpose(0, 2, 1)
         return np.asarray(waves if self.effects.harmonics else waves * [1, 0, 0])
 
-    def volts(self, waves: Complexes, step: int | Ints) -> Floats:
-        """Settled, noiseless volts (..., 4) from waves (..., 4, 3) at a power step or `MUTED`."""
+    def volts(self, waves: Complexes, step: int | Ints, *, signal: bool = False) -> Floats:
+        """Settled, noiseless volts (..., 4) from waves (..., 4, 3) at a power step or `MUTED`.
+
+        `signal` says whether the signal that enters the test port is on.
+        """
         faults = self.options.fault
         amplitude = self.build.source.amplitude(np.full_like(step, MUTED) if "pdr" in faults else step)
-        volts = self.build.detectors.volts(
-            waves * amplitude[..., None, None],
-            imperfect=self.effects.detector_error,
-            warming_c=self.warming_c,
-        )
+        detectors, imperfect = self.build.detectors, self.effects.detector_error
+        waves = waves * amplitude[..., None, None]
+        if signal:
+            volts = mixed_volts(detectors, waves, self._tone(), imperfect=imperfect, warming_c=self.warming_c)
+        else:
+            volts = detectors.volts(waves, imperfect=imperfect, warming_c=self.warming_c)
         for fault in faults:
             if fault.startswith("dead-"):
                 volts[..., int(fault[-1]) - 1] = 0.02
@@ -125,7 +159,7 @@ class Rig:
         return volts
 
     def fast_capture(self, sweep: Sweep) -> Capture:
-        """What the firmware would read with everything settled, without running it."""
+        """What the firmware would read in one pass with everything settled, without running it."""
         frequency_hz = sweep.frequency_hz
         for hertz in frequency_hz[[0, -1]]:
             if not 35e6 * (1 - 2e-6) <= hertz <= 4.4e9 * (1 + 2e-6):
@@ -133,14 +167,20 @@ class Rig:
         self.require(frequency_hz[0], frequency_hz[-1])
         levels = len(sweep.source_dbm)
         steps = np.array([*map(SOURCE_STEPS_DBM.index, sweep.source_dbm), *[MUTED] * sweep.dark])
-        true_v = np.empty((frequency_hz.size, steps.size, 4))
-        codes = self.build.filters.codes(frequency_hz)
-        for code in np.unique(codes):
-            rows = np.flatnonzero(codes == code)
-            for batch in np.split(rows, range(_BATCH, rows.size, _BATCH)):
-                true_v[batch] = self.volts(self.waves(frequency_hz[batch], int(code))[:, None], steps)
         counts = np.where(steps == MUTED, dark_samples(sweep), sweep.samples)
-        volts, sigma_v = self._average(true_v, sweep.samples, counts[:, None])
+        bursts = self.bursts()
+        true_v = self._settled(frequency_hz, steps, signal=self.hears and not bursts)
+        mean, deviation = self._moments(true_v)
+        between = np.zeros_like(mean)
+        if bursts:
+            share = _shares(bursts, sweep)[..., None]
+            loud_v = self._settled(frequency_hz, steps, signal=True)
+            loud, loud_deviation = self._moments(loud_v)
+            between = share * (1 - share) * (loud - mean) ** 2
+            mean = mean + share * (loud - mean)
+            deviation = np.sqrt((1 - share) * deviation**2 + share * loud_deviation**2)
+            true_v = np.concatenate([true_v, np.where(share > 0, loud_v, true_v)], axis=2)  # either may clip
+        volts, sigma_v = self._average(mean, deviation, between, sweep.samples, counts[:, None])
         lowest, highest = ADC_LIMITS["rp2040"][:2]
         limits_v = corrected_volts(np.array([lowest, highest]))
         if self.effects.adc_error:
@@ -157,16 +197,51 @@ class Rig:
             metadata={"instrument": "virtual", "samples": str(sweep.samples), "simulated": "yes"},
         )
 
-    def _average(self, true_v: Floats, samples: int, counts: Ints) -> tuple[Floats, Floats | None]:
-        """Means of `counts` samples, and the standard errors that the scatter of `samples` would show."""
-        mean, deviation = true_v, np.full(true_v.shape, self.noise_v)
+    def _settled(self, frequency_hz: Floats, steps: Ints, *, signal: bool) -> Floats:
+        """(F, steps, 4)."""
+        true_v = np.empty((frequency_hz.size, steps.size, 4))
+        codes = self.build.filters.codes(frequency_hz)
+        for code in np.unique(codes):
+            rows = np.flatnonzero(codes == code)
+            for batch in np.split(rows, range(_BATCH, rows.size, _BATCH)):
+                waves = self.waves(frequency_hz[batch], int(code))[:, None]
+                true_v[batch] = self.volts(waves, steps, signal=signal)
+        return true_v
+
+    def _moments(self, true_v: Floats) -> tuple[Floats, Floats]:
+        """The mean and the deviation of one sample."""
         if self.effects.adc_error:
-            mean, deviation = self.build.adc.moments(true_v, self.noise_v)
+            return self.build.adc.moments(true_v, self.noise_v)
+        return true_v, np.full(true_v.shape, self.noise_v)
+
+    def _average(
+        self, mean: Floats, deviation: Floats, between: Floats, samples: int, counts: Ints
+    ) -> tuple[Floats, Floats | None]:
+        """Means of `counts` samples, and the standard errors that the scatter of `samples` would show.
+
+        `between` is the variance that a burst's edges add to that scatter.
+        """
         error = deviation / np.sqrt(counts)
         volts = mean + error * self.rng.standard_normal(mean.shape)
         if samples == 1:
             return volts, None
-        return volts, error * np.sqrt(self.rng.chisquare(samples - 1, mean.shape) / (samples - 1))
+        stated = error * np.sqrt(self.rng.chisquare(samples - 1, mean.shape) / (samples - 1))
+        return volts, np.hypot(stated, np.sqrt(between / counts))
+
+
+def _shares(bursts: Bursts, sweep: Sweep) -> Floats:
+    """(F, steps): how much of each reading the bursts cover. The dark one, listed last, is taken first."""
+    settle_us = _SETTLE_US if sweep.settle_us is None else sweep.settle_us
+    wait_us = next(us for us in (sweep.detector_us, sweep.settle_us, _DETECTOR_US) if us is not None)
+    dark_us, lit_us = _ROUND_US * dark_samples(sweep), _ROUND_US * sweep.samples
+    first_us = max(settle_us, wait_us + sweep.dark * (dark_us + wait_us))
+    lit = [(first_us + level * (lit_us + wait_us), lit_us) for level in range(len(sweep.source_dbm))]
+    readings, point_us = [(wait_us, dark_us)] * sweep.dark + lit, sum(lit[-1])
+    shares = [
+        [bursts.share(tuned_us + at_us, tuned_us + at_us + length_us) for at_us, length_us in readings]
+        for tuned_us in (point_us * point for point in range(sweep.frequency_hz.size))
+    ]
+    return np.roll(shares, -sweep.dark, axis=1)
 
 
 def two_port(device: Load) -> Network:
