@@ -9,6 +9,7 @@ from sixport.core.arrays import Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
 from sixport.core.grids import same_grid
+from sixport.core.heard import Heard
 
 
 def average_captures(captures: Iterable[Capture]) -> Capture:
@@ -19,6 +20,7 @@ def average_captures(captures: Iterable[Capture]) -> Capture:
     sweeps = iter(captures)
     mean = next(sweeps)
     weight = np.ones(mean.flags.shape)
+    heard, count = [Heard.of(mean)], 1
     for count, new in enumerate(sweeps, 2):
         if not same_grid(new.frequency_hz, mean.frequency_hz) or new.volts.shape != mean.volts.shape:
             raise SixportError("only sweeps of the same frequencies and source levels can be averaged")
@@ -33,6 +35,9 @@ def average_captures(captures: Iterable[Capture]) -> Capture:
         volts = _part(1 - share, mean.volts) + _part(share, new.volts)
         flags = np.where(was_bad & is_bad, mean.flags | new.flags, 0)
         mean = replace(mean, volts=volts, sigma_v=sigma, dark_v=dark, flags=flags)
+        heard.append(Heard.of(new))
+    if count > 1 and any(heard):
+        mean = replace(mean, metadata=mean.metadata | Heard.mean([*filter(None, heard)], count).metadata)
     return mean
 
 

@@ -67,6 +67,8 @@ class Instrument:
         self._open_session: Session | None = session
         self._port = session.link.name
         self._carrier_on = False
+        self._own_v2 = np.zeros(DETECTORS)
+        """The variance of a sample that has been shown to be the detectors' own, and no signal's."""
         # A heartbeat would hold the port of an instrument that was dropped without being closed.
         weakref.finalize(self, session.link.stop_heartbeat)
 
@@ -78,12 +80,15 @@ class Instrument:
 
     @checked
     def capture(self, sweep: Sweep, *, progress: Progress | None = None) -> Capture:
-        """Every point of `sweep`, or an error. RF is off afterwards, however it ends."""
+        """Every point of `sweep`, or an error. RF is off afterwards, however it ends.
+
+        Points that bursts of another signal reach are read again, which takes up to five times as long.
+        """
         metadata = {"instrument": str(self.identity)} | ({"simulated": "yes"} if self.virtual else {})
         list_size = _UART_LIST if self.identity.board.startswith("esp32") else wire.MAX_LIST
         with self._rf_off_on_failure():
             self._set_carrier(False)
-            return Sweeper(self._session, sweep, list_size).run(metadata, progress)
+            return Sweeper(self._session, sweep, list_size).run(metadata, progress, self._own_v2)
 
     @checked
     def carrier(self, frequency_hz: float, *, source_dbm: int = 5, keyed: bool = False) -> float:

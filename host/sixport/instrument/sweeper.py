@@ -1,5 +1,8 @@
 """One whole sweep: asking for it, checking each reading, and measuring again whatever was lost."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -7,11 +10,13 @@ import numpy as np
 from sixport.core.arrays import Floats, Ints
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.errors import LinkError, SixportError
-from sixport.core.flags import flag_names
+from sixport.core.flags import Flag, flag_names
 from sixport.core.progress import Progress
 from sixport.core.sweep import Sweep, dark_samples
 from sixport.core.units import format_frequency, format_range
+from sixport.instrument.repeats import DOUBTFUL_ODDS, FEWEST_SAMPLES, Pace, Pass, Repeats
 from sixport.instrument.session import Session
+from sixport.instrument.visits import Visits
 from sixport_fw import wire
 
 TUNING_TOLERANCE = 2e-6
@@ -55,27 +60,39 @@ class Sweeper:
         self._port = session.link.name
         self._asked_hz = in_range(session, sweep.frequency_hz)
         self._settle_us, self._detector_us = self._settling_times()
-        self._levels = [*sweep.source_dbm, *([wire.DARK] if sweep.dark else [])]
-        self._samples = [dark_samples(sweep) if dbm == wire.DARK else sweep.samples for dbm in self._levels]
-        shape = (self._asked_hz.size, len(self._levels))
-        self._made_hz = np.full(shape[0], np.nan)
-        self._mean_v, self._variance_v2 = np.zeros((2, *shape, DETECTORS))
-        self._flags = np.zeros(shape, np.int64)
+        points, levels = self._asked_hz.size, len(sweep.source_dbm)
+        self._spacing = _spacing(self._asked_hz, _EVEN_TOLERANCE)
+        self._tolerance = TUNING_TOLERANCE
+        if not self._spacing:
+            # What an even sweep made, such as a calibration's. Sweeping evenly is faster than sending
+            # lists, and any point that falls on another step of the synthesizer is left for a list.
+            self._spacing, self._tolerance = _spacing(self._asked_hz, 2 * TUNING_TOLERANCE), 0
+        self._first = Pass(
+            np.arange(points), sweep.samples, sweep.dark * dark_samples(sweep), not self._spacing
+        )
+        self._made_hz = np.full(points, np.nan)
+        self._visits = _unread_visits(self._first, levels)
         self._done = 0
         self._unread: list[wire.Frame] = []  # one for each failed point since the last good one
 
-    def run(self, metadata: dict[str, str], progress: Progress | None) -> Capture:
-        everything = np.arange(self._asked_hz.size)
-        if spacing := _spacing(self._asked_hz, _EVEN_TOLERANCE):
-            self._pass(everything, spacing, progress)
-        elif spacing := _spacing(self._asked_hz, 2 * TUNING_TOLERANCE):
-            # What an even sweep made, such as a calibration's. Sweeping evenly is faster than sending
-            # lists, and any point that falls on another step of the synthesizer is left for a list.
-            self._pass(everything, spacing, progress, tolerance=0)
+    def run(self, metadata: dict[str, str], progress: Progress | None, own_v2: Floats) -> Capture:
+        """`own_v2` is as for `Repeats.run`."""
+        if not self._first.listed:
+            self._pass(self._first, progress, tolerance=self._tolerance)
         missing = np.flatnonzero(np.isnan(self._made_hz))
         for first in range(0, missing.size, self._list_size):
             self._measure_list(missing[first : first + self._list_size], progress)
-        return self._capture(metadata)
+        visits, sweep, sifted = self._visits, self._sweep, None
+        if sweep.samples >= FEWEST_SAMPLES:
+            pace = Pace(self._settle_us, self._detector_us, len(sweep.source_dbm), self._list_size)
+            sifted = Repeats(self._first, pace, partial(self._repeat, progress)).run(visits, own_v2)
+        if sifted is None:
+            sigma_v = np.sqrt(visits.variance_v2 / sweep.samples)
+            return self._capture(visits.mean_v, sigma_v, visits.flags, metadata)
+        mean_v, sigma_v, flags = sifted.merged
+        flags[:, :-1] |= np.where(sifted.odds > DOUBTFUL_ODDS, Flag.INTERFERENCE, 0)
+        heard = sifted.heard()
+        return self._capture(mean_v, sigma_v, flags, metadata | (heard.metadata if heard else {}))
 
     def _settling_times(self) -> tuple[int, int]:
         """The loop's and the detectors', in microseconds. The board supplies those that were not given."""
@@ -95,39 +112,67 @@ class Sweeper:
         while points.size:
             if fruitless == _FRUITLESS_PASSES:
                 raise self._failure(points)
-            hertz = ",".join(map(str, self._asked_hz[points]))
-            self._pass(points, f"TYPE LIST;:SENS:LIST:FREQ {hertz}", progress, patient=fruitless > 2)
+            self._pass(replace(self._first, points=points, listed=True), progress, patient=fruitless > 2)
             left = points[np.isnan(self._made_hz[points])]
             points, fruitless = left, fruitless + 1 if left.size == points.size else 0
 
     def _pass(
         self,
-        points: Ints,
-        spacing: str,
+        plan: Pass,
         progress: Progress | None,
         *,
         patient: bool = False,
         tolerance: float = TUNING_TOLERANCE,
     ) -> None:
-        """Every setting goes on the one line, so a board that has restarted loses none."""
-        sweep = self._sweep
+        for row, frames in self._frames(plan, self._asked_hz, patient=patient):
+            self._store(int(plan.points[row]), frames, tolerance)
+            if progress:
+                progress(self._done, self._asked_hz.size)
+
+    def _repeat(self, progress: Progress | None, plan: Pass) -> Visits:
+        """Those visits of `plan` that come whole. They add to the work that `progress` is told of."""
+        visits, count = _unread_visits(plan, len(self._sweep.source_dbm)), plan.points.size
+        made_hz = np.clip(np.rint(self._made_hz), *self._asked_hz[[0, -1]]).astype(np.int64)
+        size, total = self._list_size if plan.listed else max(count, 1), self._done + count
+        for first in range(0, count, size):
+            part = replace(plan, points=plan.points[first : first + size])
+            for row, frames in self._frames(part, made_hz):
+                unread = any(frame.flags & wire.UNREAD for frame in frames)
+                if not unread and _as_asked(frames, plan, self._made_hz[part.points[row]]):
+                    _fill(visits, first + row, frames)
+                    visits.follows[first + row] = row > 0
+                if progress:
+                    progress(self._done + first + row + 1, total)
+        self._done = total
+        whole = np.isfinite(visits.mean_v[:, 0, 0])
+        visits.follows[1:] &= whole[:-1]
+        return visits[whole]
+
+    def _frames(
+        self, plan: Pass, hertz: Ints, *, patient: bool = False
+    ) -> Iterator[tuple[int, list[wire.Frame]]]:
+        """Each row of `plan` whose frames all come, with them. `hertz` is what to ask for each point.
+
+        Every setting goes on the one line, so a board that has restarted loses none.
+        """
+        lit_dbm, dark = self._sweep.source_dbm, bool(plan.dark_samples)
+        listed = f"TYPE LIST;:SENS:LIST:FREQ {','.join(map(str, hertz[plan.points]))}" if plan.listed else ""
         settings = (
-            f"SENS:AVER:COUN {sweep.samples};DARK {dark_samples(sweep)};"
-            f":SENS:SWE:POW {','.join(map(str, sweep.source_dbm))};DARK {int(sweep.dark)};"
-            f"DWEL {self._settle_us}US;DET {self._detector_us}US;{spacing}"
+            f"SENS:AVER:COUN {plan.samples};DARK {plan.dark_samples or plan.samples};"
+            f":SENS:SWE:POW {','.join(map(str, lit_dbm))};DARK {int(dark)};"
+            f"DWEL {self._settle_us}US;DET {self._detector_us}US;{listed or self._spacing}"
         )
         wait_s = max(self._settle_us, self._detector_us) * 1e-6
-        reading_s = wait_s + DETECTORS * sweep.samples * _SLOWEST_SAMPLE_S
+        reading_s = wait_s + DETECTORS * plan.samples * _SLOWEST_SAMPLE_S
         slack_s = np.inf if patient else min(self._session.link.timeout / 2, _MAX_PAUSE_S)
-        point, frames = -1, dict[int, wire.Frame]()
+        levels = [*lit_dbm, *[wire.DARK] * dark]
+        row, frames = -1, dict[int, wire.Frame]()
         for frame in self._session.sweep(settings, slack_s + _FRAME_LAG * reading_s):
-            if frame.point != point:
-                point, frames = frame.point, {}
+            if frame.point != row:
+                row, frames = frame.point, {}
             frames[frame.level] = frame
-            if point < points.size and sorted(frames) == sorted(self._levels):
-                self._store(int(points[point]), [frames.pop(level) for level in self._levels], tolerance)
-                if progress:
-                    progress(self._done, self._asked_hz.size)
+            if row < plan.points.size and sorted(frames) == sorted(levels):
+                yield row, [frames.pop(level) for level in levels]
 
     def _store(self, index: int, frames: list[wire.Frame], tolerance: float) -> None:
         if not np.isnan(self._made_hz[index]):
@@ -138,14 +183,12 @@ class Sweeper:
                 raise self._failure(np.array([index]))
             return
         asked_hz, made_hz = float(self._asked_hz[index]), frames[0].frequency_hz
-        as_asked = [(f.frequency_hz, f.samples) for f in frames] == [(made_hz, n) for n in self._samples]
-        if not as_asked or abs(made_hz - asked_hz) > tolerance * asked_hz + 1:
+        if not _as_asked(frames, self._first, made_hz) or abs(made_hz - asked_hz) > tolerance * asked_hz + 1:
             return
         self._made_hz[index] = made_hz
         self._check_distinct(index)
-        self._mean_v[index] = [frame.mean_v for frame in frames]
-        self._variance_v2[index] = [frame.variance_v2 for frame in frames]
-        self._flags[index] = [frame.flags for frame in frames]
+        _fill(self._visits, index, frames)
+        self._visits.follows[index] = frames[0].point > 0
         self._done += 1
         self._unread.clear()
 
@@ -171,21 +214,41 @@ class Sweeper:
             "reset the board, and if it goes on, set 'sixport config dma=false'"
         )
 
-    def _capture(self, metadata: dict[str, str]) -> Capture:
+    def _capture(self, mean_v: Floats, sigma_v: Floats, flags: Ints, metadata: dict[str, str]) -> Capture:
         sweep, lit = self._sweep, slice(len(self._sweep.source_dbm))
         how = {"samples": sweep.samples, "settle_us": self._settle_us, "detector_us": self._detector_us}
         metadata = metadata | {key: str(value) for key, value in how.items()}
-        if sweep.dark and (doubts := np.bitwise_or.reduce(self._flags[:, -1])):
+        if sweep.dark and (doubts := np.bitwise_or.reduce(flags[:, -1])):
             metadata["dark_flags"] = flag_names(doubts)
         return Capture(
             self._made_hz,
             np.array(sweep.source_dbm, np.float64),
-            self._mean_v[:, lit],
-            sigma_v=np.sqrt(self._variance_v2[:, lit] / sweep.samples) if sweep.samples > 1 else None,
-            dark_v=self._mean_v[:, -1] if sweep.dark else None,
-            flags=self._flags[:, lit],
+            mean_v[:, lit],
+            sigma_v=sigma_v[:, lit] if sweep.samples > 1 else None,
+            dark_v=mean_v[:, -1] if sweep.dark else None,
+            flags=flags[:, lit],
             metadata=metadata,
         )
+
+
+def _unread_visits(plan: Pass, levels: int) -> Visits:
+    count = plan.points.size
+    mean_v, variance_v2 = np.full((2, count, levels + 1, DETECTORS), np.nan)
+    samples = np.tile([*[float(plan.samples)] * levels, plan.dark_samples or plan.samples], (count, 1))
+    flags = np.zeros(samples.shape, np.int64)
+    return Visits(plan.points, mean_v, variance_v2, samples, flags, np.zeros(count, bool))
+
+
+def _as_asked(frames: list[wire.Frame], plan: Pass, made_hz: float) -> bool:
+    asked = (plan.dark_samples if frame.level == wire.DARK else plan.samples for frame in frames)
+    return [(f.frequency_hz, f.samples) for f in frames] == [(made_hz, samples) for samples in asked]
+
+
+def _fill(visits: Visits, row: int, frames: list[wire.Frame]) -> None:
+    at = row, slice(len(frames))
+    visits.mean_v[at] = [frame.mean_v for frame in frames]
+    visits.variance_v2[at] = [frame.variance_v2 for frame in frames]
+    visits.flags[at] = [frame.flags for frame in frames]
 
 
 def _spacing(hertz: Ints, tolerance: float) -> str | None:

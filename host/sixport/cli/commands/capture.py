@@ -50,7 +50,8 @@ def command(
     """
     import numpy as np
 
-    from sixport.core.flags import flag_names
+    from sixport.core.flags import Flag, flag_names
+    from sixport.core.heard import burst_notes
     from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
     from sixport.core.units import format_range
     from sixport.files.atomic import write_outputs
@@ -70,6 +71,13 @@ def command(
     write_outputs(outputs, {".csv": lambda: render_capture(capture)})
     what = f"{hertz.size} points from" if hertz.size > 1 else "1 point at"
     click.echo(f"Wrote {what} {format_range(capture.frequency_hz)} to {', '.join(map(str, outputs))}")
+    for note in burst_notes(capture):
+        click.echo(note)
     if flagged := np.count_nonzero(capture.flags.any(axis=1)):
-        names = flag_names(np.bitwise_or.reduce(capture.flags, axis=None))
-        warn([f"{flagged} of {hertz.size} points are flagged ({names}); 'sixport info' tells which detector"])
+        bits = np.bitwise_or.reduce(capture.flags, axis=None)
+        remedy = (
+            "move away from the transmitter"
+            if bits & Flag.INTERFERENCE
+            else "'sixport info' tells which detector"
+        )
+        warn([f"{flagged} of {hertz.size} points are flagged ({flag_names(bits)}); {remedy}"])
