@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration.constants import Constants
+from sixport.calibration.steady import left_over
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import TINY, Rows
 from sixport.core.capture import Capture
@@ -53,6 +54,7 @@ def to_powers(law: DetectorLaw, noise: Noise, constants: Constants, readings: Re
     at_levels, merged = merge(law, noise, readings)
     modes, rest = law_errors(law, at_levels, merged, readings.frequency_hz)
     excess = excess_variance(merged.power, constants.power_shares, constants.excess)
+    excess += ((merged.share * left_over(law, constants.junction, readings)).sum(axis=2)) ** 2
     present, white, systematic = merged.present, merged.white[:, 0], (merged.systematic + excess + rest)[:, 0]
     return Powers(
         present=present[:, 0],

@@ -1,21 +1,20 @@
 """Captures gathered into one array of usable readings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from sixport.core.arrays import Bools, Floats, Ints
-from sixport.core.batch import Rows, running_mean
+from sixport.core.batch import Rows
 from sixport.core.capture import DETECTORS, Capture
 from sixport.core.flags import Flag
 from sixport.core.grids import match_frequencies
+from sixport.detectors.dark import offsets
 
-SPOILT = Flag.NO_LOCK | Flag.CLIPPED | Flag.OVERRUN | Flag.ADC_RANGE
+SPOILT = Flag.NO_LOCK | Flag.CLIPPED | Flag.OVERRUN | Flag.ADC_RANGE | Flag.INTERFERENCE
 """Flags that make a reading useless for a fit."""
 ALL_CHANNELS = tuple(range(DETECTORS))
-_DARK_HALF_WIDTHS = (1, 3, 10, 40)
-"""Windows over which dark readings may be averaged, besides the whole sweep."""
 _ALIKE_SPREAD = 1.6
 """Stated errors are alike if their 84th percentile is within this factor of their 16th. Chance alone gives
 1.45 with 16 samples, and 1.2 with 64."""
@@ -35,6 +34,12 @@ class Readings(Rows):
     """(F, N, L, 4); NaN where it is not stated."""
     source_dbm: Floats
     """(F, N, L); NaN where it is not stated."""
+    removed_v: Floats = field(default_factory=lambda: np.zeros(0))
+    """(F, N, 4): what the dark readings took from `volts`. Left out, it is nothing."""
+
+    def __post_init__(self) -> None:
+        if self.removed_v.ndim == 1 and not self.removed_v.size:
+            self.removed_v = np.zeros((*self.volts.shape[:-2], DETECTORS))
 
     @property
     def stepped(self) -> bool:
@@ -48,23 +53,6 @@ def mean_dark(captures: Sequence[Capture]) -> Floats:
     darks = np.concatenate([np.zeros((0, DETECTORS)), *(c.dark_v for c in captures if c.dark_v is not None)])
     columns = [column[np.isfinite(column)] for column in darks.T]
     return np.array([np.median(column) if column.size else np.nan for column in columns])
-
-
-def _quiet_dark(dark: Floats) -> Floats:
-    """One detector's dark readings, averaged over the window that best predicts each from the others."""
-    read = np.flatnonzero(np.isfinite(dark))
-    if read.size < 4:  # too few to compare windows
-        return np.full(dark.shape, dark[read].mean() if read.size else np.nan)
-    values, index = dark[read] - dark[read[0]], np.arange(read.size)
-    errors, means = [], []
-    for half in (*_DARK_HALF_WIDTHS, read.size):
-        size = np.minimum(index + half + 1, read.size) - np.maximum(index - half, 0)
-        means.append(running_mean(values, half))
-        errors.append(np.mean(((values - means[-1]) * size / (size - 1)) ** 2))
-    best = int(np.argmin(errors))
-    quiet = values if best == 0 else means[best]  # if even three is too many, each row keeps its own
-    result: Floats = np.interp(np.arange(dark.size), read, quiet + dark[read[0]])
-    return result
 
 
 def _pooled(sigma_v: Floats) -> Floats:
@@ -83,11 +71,14 @@ def _pooled(sigma_v: Floats) -> Floats:
 
 def referred_volts(capture: Capture, dark_v: Floats) -> Floats:
     """(F, L, 4): the volts with their offsets moved to `dark_v` (4,), where that is not NaN."""
-    volts = capture.volts.copy()
-    if capture.dark_v is not None:
-        for d in np.flatnonzero(np.isfinite(dark_v)):
-            volts[..., d] -= np.nan_to_num(_quiet_dark(capture.dark_v[:, d]) - dark_v[d])[:, None]
-    return volts
+    return capture.volts - _removed(capture, dark_v)[:, None]
+
+
+def _removed(capture: Capture, dark_v: Floats) -> Floats:
+    """(F, 4): by how much the offsets exceed `dark_v`."""
+    if capture.dark_v is None or np.isnan(dark_v).all():
+        return np.zeros((capture.frequency_hz.size, DETECTORS))
+    return np.nan_to_num(offsets(capture) - dark_v)
 
 
 def readings_of(
@@ -97,7 +88,8 @@ def readings_of(
 
     Only the levels in `keep` (F, L) are used: by default, those that are not flagged.
     """
-    volts, sigma_v = referred_volts(capture, dark_v), np.full(capture.volts.shape, np.nan)
+    removed_v = _removed(capture, dark_v)[:, None]
+    volts, sigma_v = capture.volts - removed_v, np.full(capture.volts.shape, np.nan)
     if capture.sigma_v is not None:
         for d in range(DETECTORS):
             sigma_v[..., d] = _pooled(capture.sigma_v[..., d])
@@ -105,7 +97,7 @@ def readings_of(
     volts[~(keep & np.isfinite(volts[..., list(channels)]).all(axis=2))] = np.nan
     volts[..., [d for d in range(DETECTORS) if d not in channels]] = np.nan
     source_dbm = np.broadcast_to(capture.source_dbm, keep.shape)
-    return Readings(capture.frequency_hz, volts[:, None], sigma_v[:, None], source_dbm[:, None])
+    return Readings(capture.frequency_hz, volts[:, None], sigma_v[:, None], source_dbm[:, None], removed_v)
 
 
 def reordered(readings: Readings, order: Ints, dark_v: Floats) -> Readings:
@@ -115,6 +107,7 @@ def reordered(readings: Readings, order: Ints, dark_v: Floats) -> Readings:
         readings,
         volts=(readings.volts - offset_v)[..., order] + offset_v,
         sigma_v=readings.sigma_v[..., order],
+        removed_v=readings.removed_v[..., order],
     )
 
 
