@@ -21,6 +21,7 @@ from sixport.modes.cable.result import Cable
 from sixport.modes.cable.solve import solve_cable
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder
 from sixport.modes.calibrate.guide import calibrate
+from sixport.modes.calibrate.learning import save_kit
 from sixport.modes.calibrate.refreshing import refresh
 from sixport.modes.filters.solve import passband
 from sixport.modes.power.meter import PowerMeter
@@ -107,6 +108,7 @@ __all__ = [
     "renormalize",
     "save_calibration",
     "save_capture",
+    "save_kit",
     "save_result",
     "smooth",
     "solve_cable",

@@ -65,6 +65,8 @@ class Calibration:
     """The last one at each reference plane, in order."""
     _unrefreshed: Constants | None = None
     """`_constants` as they were before any refresh at this plane; None if there was none."""
+    _learnt: bool = False
+    """Whether the short, open and load among `connections` have values that were learnt from the rest."""
 
     def __repr__(self) -> str:
         return f"<Calibration of {self.frequency_hz.size} points, {self._interpolator.span}>"

@@ -88,6 +88,7 @@ def to_stored(calibration: Calibration) -> tuple[dict[str, Any], Arrays]:
         ],
         "repeatability": float(options.repeatability),
         "delay_s": float(calibration._delay_s),
+        "learnt": calibration._learnt,
         "refreshes": [
             {"plane": each.plane, "name": each.connection.name, "metadata": each.connection.capture.metadata}
             for each in calibration._refreshes
@@ -190,6 +191,14 @@ def _refreshes(
     return found
 
 
+def _is_learnt(about: Mapping[str, Any], connections: Sequence[Connection]) -> bool:
+    """Version 1 never is."""
+    learnt, valued = about.get("learnt") is True, {c.name for c in connections if c.uncertainty is not None}
+    if learnt and not valued >= {"short", "open", "load"}:
+        raise SixportError("its learnt kit lacks a standard")
+    return learnt
+
+
 def _rebuilt(about: Mapping[str, Any], arrays: Arrays) -> Calibration:
     law = _law(about["detector"], arrays)
     constants = _constants(arrays, law.modes.shape[1])
@@ -233,6 +242,7 @@ def _rebuilt(about: Mapping[str, Any], arrays: Arrays) -> Calibration:
         {topic: note for topic, opening in _OPENINGS.items() for note in notes if note.startswith(opening)},
         refreshes,
         unrefreshed,
+        _is_learnt(about, planes[0]),
     )
 
 

@@ -9,28 +9,30 @@ import click
 
 from sixport.calibration import Calibration, MirrorError, MirrorHint
 from sixport.cli.console import progress_bar
-from sixport.cli.guided import talk_through
+from sixport.cli.guided import at_a_terminal, talk_through
 from sixport.cli.reporting import conclude
 from sixport.cli.results import check_not_input
 from sixport.core.errors import Question, SixportError, about
 from sixport.core.sweep import Sweep
 from sixport.core.text import span_text
-from sixport.core.units import format_frequency, parse_frequency
+from sixport.core.units import format_frequency, parse_frequency, parse_ohms
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB
 from sixport.files.atomic import check_writable, write_files
 from sixport.files.calibration import read_calibration, render_calibration
+from sixport.files.kit import LEARN, is_learn, kit_files, render_kit
 from sixport.guide.store import captures_beside
 from sixport.instrument import connect
 from sixport.instrument.board_range import board_range
 from sixport.modes.calibrate.fitting import calibrate_folder, recalibrate_folder, refit
 from sixport.modes.calibrate.grid import calibration_sweep
 from sixport.modes.calibrate.guide import CalibrationGuide
+from sixport.modes.calibrate.learning import could_learn, own_kit, starting_kit
 from sixport.modes.calibrate.report import calibration_report
 from sixport.modes.reflection.measuring import sweep_within
 
-_PICTURES = (".png", ".svg")
+_PICTURES, _KIT = (".png", ".svg"), ".toml"
 _FOR_A_SWEEP = ("port", "start", "stop", "points", "samples", "settle_us", "loads")
-_FOR_A_FIT = ("detector", "slope", "inductive", "capacitive", "loads")
+_FOR_A_FIT = ("detector", "slope", "inductive", "capacitive", "loads", "load_ohms")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Request:
     source: Path | None
     base: Path | None
     kit: str | None
+    load_ohms: float | None
     detector: str | None
     slope: float | None
     inductive: tuple[str, ...]
@@ -65,24 +68,35 @@ class Request:
             )
         if self.slope is not None and (self.detector or "log").lower() != "log":
             raise click.UsageError("--slope is for log detectors only; leave it out")
+        if self.load_ohms is not None and not is_learn(self.kit):
+            raise click.UsageError(f"--load-ohms goes with --kit {LEARN}; add that, or leave it out")
         check_writable(self.target)
-        for plot in self.plots:
-            check_writable(plot, _PICTURES)
-        if self.target.resolve() in [plot.resolve() for plot in self.plots]:
-            raise click.UsageError("the calibration and its plot need different names")
+        for other in self.others:
+            check_writable(other, (*_PICTURES, _KIT))
+        written = [*self.others, *(file for kit in self.kits for file in kit_files(kit).values())]
+        if self.target.resolve() in [path.resolve() for path in written]:
+            raise click.UsageError("the calibration needs another name than its plot and its kit")
         captures = self.source.iterdir() if self.source and self.source.is_dir() else ()
         inputs = [path for path in captures if path.suffix.lower() in (".csv", ".s1p")]
-        check_not_input(self.outputs, self.base, self.kit, self.detector, *inputs)
+        check_not_input([self.target, *written], self.base, self.kit, self.detector, *inputs)
 
     @property
     def target(self) -> Path:
-        """The calibration: the first output that is not named as a picture, or else the first."""
-        return min(self.outputs, key=lambda path: path.suffix.lower() in _PICTURES)
+        """The calibration: the first output that is not named as a picture or a kit, or else the first."""
+        return min(self.outputs, key=lambda path: (path.suffix.lower() in _PICTURES, _is_kit(path)))
+
+    @property
+    def others(self) -> tuple[Path, ...]:
+        at = self.outputs.index(self.target)
+        return self.outputs[:at] + self.outputs[at + 1 :]
 
     @property
     def plots(self) -> tuple[Path, ...]:
-        at = self.outputs.index(self.target)
-        return self.outputs[:at] + self.outputs[at + 1 :]
+        return tuple(path for path in self.others if not _is_kit(path))
+
+    @property
+    def kits(self) -> tuple[Path, ...]:
+        return tuple(filter(_is_kit, self.others))
 
     @property
     def slope_v_per_db(self) -> float | None:
@@ -100,13 +114,17 @@ class Request:
         return hints
 
 
+def _is_kit(path: Path) -> bool:
+    return path.suffix.lower() == _KIT
+
+
 def run(request: Request) -> None:
     request.check()
-    target, plots = request.target, request.plots
     if request.source:
-        _conclude(_from_saved(request, request.source), target, plots)
+        _conclude(_from_saved(request, request.source), request, request.plots)
         return
-    plots = plots or (target.with_name(f"{target.name}.png"),)
+    target = request.target
+    plots = request.plots or (target.with_name(f"{target.name}.png"),)
     check_writable(plots[0])
     base = read_calibration(request.base) if request.base else None
     sweep, mirror = _sweep_given(request, base), request.mirror
@@ -114,23 +132,50 @@ def run(request: Request) -> None:
         if sweep is None:
             sweep = calibration_sweep(board_range(instrument), request.start, request.stop, request.points)
             click.echo(f"Calibrating {span_text(sweep.frequency_hz)}.")
+        if not (request.kit or base or instrument.virtual) and could_learn(sweep.frequency_hz):
+            request = _offer_learning(request)
         guide = CalibrationGuide(
             instrument,
             _sampled(request, sweep),
             captures_beside(target),
             kit=request.kit,
+            load_ohms=request.load_ohms,
             detector=request.detector,
             slope_v_per_db=request.slope_v_per_db,
-            loads=6 if request.loads is None else request.loads,
+            loads=request.loads,
             mirror=mirror,
             base=base,
         )
         talk_through(
             guide,
-            lambda fitted: _conclude(fitted, target, plots, guide.cautions),
+            lambda fitted: _conclude(fitted, request, plots, guide.cautions),
             partial(_ask_mirror, guide),
             unattended=", while --from takes saved captures and asks nothing",
         )
+
+
+def _offer_learning(request: Request) -> Request:
+    """Only a person is asked, since a script's lines are all meant for the connections."""
+    if not at_a_terminal():
+        return request
+    try:
+        if not click.confirm(
+            "A hobby kit's own errors are the largest by far. Learn them from the cables?", default=True
+        ):
+            return request
+        while True:
+            question = "The load's ohms by a multimeter, from its pin to its body, or Enter to go without"
+            try:
+                typed = click.prompt(question, "", show_default=False).strip()
+                ohms = parse_ohms(typed) if typed else None
+                starting_kit(LEARN, ohms)
+            except SixportError as error:
+                click.echo(f"Not taken: {error}.")
+            else:
+                return replace(request, kit=LEARN, load_ohms=ohms)
+    except click.Abort:
+        click.echo(err=True)  # ends the prompt's line
+        raise SixportError("stopped before the first connection") from None
 
 
 def _sweep_given(request: Request, base: Calibration | None) -> Sweep | None:
@@ -157,6 +202,7 @@ def _from_saved(request: Request, source: Path) -> Calibration:
             how: dict[str, Any] = {
                 "detector": request.detector,
                 "kit": request.kit,
+                "load_ohms": request.load_ohms,
                 "mirror": request.mirror,
                 "progress": progress,
             }
@@ -190,10 +236,18 @@ def _ask_mirror(guide: CalibrationGuide, question: Question) -> bool:
 
 
 def _conclude(
-    calibration: Calibration, target: Path, plots: tuple[Path, ...], past_mending: tuple[str, ...] = ()
+    calibration: Calibration, request: Request, plots: tuple[Path, ...], past_mending: tuple[str, ...] = ()
 ) -> bool:
     """Save it and report on it. Returns whether it has warnings that another connection might mend."""
-    contents = {target: render_calibration(calibration)}
+    contents, warnings = {request.target: render_calibration(calibration)}, list(calibration.warnings)
+    for path in request.kits:
+        if calibration._learnt:
+            contents |= render_kit(own_kit(calibration), path)
+        else:
+            warnings.append(
+                f"{path} was not written, since no kit was learnt; to try without connecting anything again, "
+                f"give --from {request.target} --kit {LEARN}"
+            )
     if plots:
         from sixport.modes.calibrate.plot import calibration_figure
         from sixport.plots.style import render
@@ -201,5 +255,5 @@ def _conclude(
         contents |= {plot: render(calibration_figure(calibration), plot.suffix) for plot in plots}
     report = calibration_report(calibration)
     write_files(contents)
-    conclude(report, tuple(contents), calibration.warnings)
+    conclude(report, tuple(contents), warnings)
     return any(warning not in past_mending for warning in calibration.warnings)

@@ -30,6 +30,8 @@ def talk_through(
     `unattended` tells of a way to do without the prompts.
     """
     warn(guide.cautions)
+    if guide.needs and guide.next_step:
+        click.echo(guide.needs)
     with _saying_what_is_kept(guide, unattended):
         if guide.automatic:
             _take_by_itself(guide)
@@ -63,10 +65,14 @@ def _saying_what_is_kept(guide: Guide[Any], unattended: str) -> Iterator[None]:
         raise
 
 
+def at_a_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
 def _typed(prompt: str, suffix: str, words: Sequence[str]) -> str:
     """A script may send any line for Enter, as `yes` does, unless it looks like one of `words`."""
     typed: str = click.prompt(prompt, "", show_default=False, prompt_suffix=suffix).strip().lower()
-    return typed if sys.stdin.isatty() or get_close_matches(typed, words) else ""
+    return typed if at_a_terminal() or get_close_matches(typed, words) else ""
 
 
 def _heading(guide: Guide[Any], step: Step, instruction: str = "") -> str:

@@ -9,7 +9,7 @@ import click
 from sixport.core.cables import CABLES
 from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_POINTS, MAX_SAMPLES
-from sixport.core.units import parse_frequency, parse_length, parse_number
+from sixport.core.units import parse_frequency, parse_length, parse_number, parse_ohms
 from sixport.files.atomic import check_writable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -57,6 +57,7 @@ FREQUENCY = Parsed("frequency", _parse_frequency)
 TYPED_FREQUENCY = Parsed("frequency", lambda text: _parse_frequency(text) and text)
 """Checked, but left as text, for a command whose data can tell the unit of a bare number."""
 NUMBER = Parsed("number", parse_number)
+OHMS = Parsed("number", parse_ohms)
 POSITIVE = _positive("number", parse_number)
 LENGTH = _positive("length", parse_length)
 THICKNESS = _positive("length", lambda text: parse_length(text, "mm"))

@@ -61,6 +61,10 @@ def _scaled(text: str, units: dict[str, str], bare: str, example: str) -> float:
     return float(_decimal(typed.removesuffix(unit), text, example) * Decimal(units[unit or bare]))
 
 
+def parse_ohms(text: str) -> float:
+    return parse_number(re.sub(r"(?i)(ohms?|Ω|r)$", "", text.strip()))
+
+
 def parse_length(text: str, bare: str = "m") -> float:
     """Metres from "20m", "35 cm", "1,6mm" or "50ft". A number with no unit is in the unit `bare`."""
     return _scaled(text, _METRES, bare, "a length; write it like 20m, 35cm, 1.6mm or 50ft")

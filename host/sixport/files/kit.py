@@ -1,5 +1,6 @@
 """Calibration kits: a TOML table for each standard."""
 
+import json
 import os
 import re
 from collections.abc import Collection
@@ -17,9 +18,11 @@ from sixport.files.kit_entry import Entry, Standard
 from sixport.files.standards import Circuit, Known, tabulated
 from sixport.files.text import check_version, one_line, quoted
 from sixport.files.toml_text import read_toml
+from sixport.files.touchstone import render_touchstone
 
 VERSION = 1
 BASIC = ("short", "open", "load")
+LEARN = "learn"
 
 _SHIPPED = Path(__file__).parent / "kits"
 _NAME = re.compile(r"(?!(?:con|prn|aux|nul|com\d|lpt\d)$)\w[\w+-]{0,39}")  # it becomes a file name
@@ -32,6 +35,10 @@ class Kit:
     name: str
     typical: bool
     _standards: dict[str, Standard]
+    to_learn: bool = False
+    """Whether these values are only where a calibration starts from."""
+    load_ohms: float | None = None
+    """By a multimeter, for that purpose."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -77,6 +84,10 @@ class Kit:
 IDEAL_KIT = Kit("the ideal kit", False, {})
 
 
+def is_learn(kit: object) -> bool:
+    return isinstance(kit, str | Path) and str(kit).lower() == LEARN and not os.path.isfile(kit)
+
+
 def as_kit(kit: Kit | StrPath | None) -> Kit:
     return IDEAL_KIT if kit is None else kit if isinstance(kit, Kit) else read_kit(kit)
 
@@ -85,6 +96,11 @@ def read_kit(path: StrPath) -> Kit:
     """Read a kit file, or the one that comes with sixport: "typical-sma"."""
     shipped = {file.stem: file for file in _SHIPPED.glob("*.toml")}
     path = Path(path) if os.path.isfile(path) else shipped.get(str(path).lower(), Path(path))
+    if is_learn(path):
+        raise SixportError(
+            f"only a calibration can learn a kit; save it with 'sixport calibrate --kit {LEARN} ... "
+            "-o my-kit.toml', and give that file here"
+        )
     if not os.path.exists(path):
         raise SixportError(f"{path}: no such file; give a kit's TOML file, or {', '.join(shipped)}")
     document = read_toml(path)
@@ -108,3 +124,28 @@ def read_kit(path: StrPath) -> Kit:
         )
     standards = {key: Entry(path, key, table).read() for key, table in document.items()}
     return Kit(one_line(name), typical, standards)
+
+
+def kit_files(path: Path) -> dict[str, Path]:
+    """Where a kit that is written to `path` keeps each standard."""
+    return {name: path.with_name(f"{path.stem}-{name}.s1p") for name in BASIC}
+
+
+def render_kit(kit: Kit, path: Path) -> dict[Path, bytes]:
+    """A kit of tabulated standards, as the file `path` and a Touchstone file beside it for each."""
+    lines = [
+        "# Keep the files that this names beside it.",
+        f"version = {VERSION}",
+        f"name = {_toml(kit.name)}",
+    ]
+    contents = {}
+    for name, file in kit_files(path).items():
+        trace = kit.tabulated(name)
+        assert trace is not None
+        contents[file] = render_touchstone(trace)
+        lines += ["", f"[{name}]", f"file = {_toml(file.name)}"]
+    return {path: "\n".join([*lines, ""]).encode("utf-8"), **contents}
+
+
+def _toml(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)  # JSON's escapes are TOML's too

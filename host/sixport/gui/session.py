@@ -108,7 +108,7 @@ class Session(QObject):
     def coverage(self) -> tuple[str, str]:
         correction = self.calibrator.correction
         if self.calibrator.busy:
-            return "plain", "Calibrating…" if self.calibrator.automatic else "Reading the calibration…"
+            return "plain", self.calibrator.doing
         tone, words = coverage(correction, self._planned().sweep.frequency_hz, self.board)
         if self.frame and correction is not None and self.mode.is_foreign(correction, self.frame.capture):
             return "bad", f"{words}, but was made on another instrument"
@@ -307,6 +307,15 @@ class Session(QObject):
         if not (covered.any() if recalled else covered.all()):
             self.use_calibrated_sweep()
         self._replan()
+
+    def refresh_calibration(self) -> None:
+        def done(correction: Correction) -> None:
+            self.calibrator.correction = correction
+            self.tell("The calibration is refreshed and saved. Connect your device again", "plain")
+
+        self.tell()
+        self.calibrator.refresh(done)
+        self.set_virtual(self.load, self.faults)
 
     def calibrate_virtual(self, faults: Faults) -> None:
         """Calibrate as if the instrument had `faults`, now and whenever the sweep changes."""

@@ -119,6 +119,7 @@ class Window(QMainWindow):
         add(sweep, "&Single", "F6", self.sweep.single.click)
         add(sweep, "Store the &trace", "Ctrl+T", self.traces.store.click)
         add(sweep, "&Calibrate…", "", self.calibration.calibrate.click)
+        add(sweep, "Re&fresh the calibration…", "", self.calibration.refresh.click)
         self.themes = QActionGroup(self)
         for name, text in (("system", "Follow the &system"), ("light", "&Light"), ("dark", "&Dark")):
             action = self.themes.addAction(text)

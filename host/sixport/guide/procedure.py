@@ -43,6 +43,8 @@ class Guide(ABC, Generic[Outcome]):
     """Such as "calibration", for messages."""
     proviso: ClassVar[str] = ""
     """What the user must be sure of in order to resume, since the captures cannot show it."""
+    needs: str = ""
+    """What the user should have at hand, if there is anything to say."""
     cautions: tuple[str, ...] = ()
     """Warnings that the user should have before making any connection."""
 

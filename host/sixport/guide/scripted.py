@@ -23,6 +23,8 @@ def follow(guide: Guide[Outcome], prompt: Prompt, progress: Progress | None) -> 
     Whatever stops it, the exception or its note says where the captures are kept.
     """
     steps, warnings = [step for step in guide.steps if step.name not in guide.done], list[str]()
+    if guide.needs and steps and not guide.automatic and prompt is input:  # any other may parse its text
+        print(guide.needs)
     try:
         for part, step in enumerate(steps):
             if not guide.automatic:

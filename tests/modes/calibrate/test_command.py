@@ -220,4 +220,6 @@ def test_a_mistake_gets_one_message_and_leaves_no_output(
 def test_no_load_is_advised_for_where_the_junction_itself_is_of_no_use(sixport_cli):
     span = ("--start", "35M", "--stop", "4.4G", "--points", 41)
     report = sixport_cli("calibrate", "--port", "sim", *span, "-o", "wide.cal").output
-    assert re.search("q-points crowd together (at|from) 35 MHz", report)  # the next point is on the verge
+    assert re.search(
+        r"35 MHz.*q-points crowd together there|q-points crowd together (at|from) 35 MHz", report
+    )

@@ -1,5 +1,3 @@
-from itertools import islice
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,7 +5,6 @@ from numpy.testing import assert_allclose
 from sixport.calibration import MirrorError
 from sixport.calibration.checks.captures import same_connections
 from sixport.calibration.inputs import Connection, Inputs, Options
-from sixport.calibration.loads import suggest_loads
 from sixport.core.errors import LinkError, SixportError
 from sixport.core.sweep import Sweep
 from sixport.files.capture import read_capture
@@ -244,19 +241,3 @@ def test_new_standards_at_a_cables_end_are_stored_raw_and_move_the_plane(tmp_pat
     raw = instrument.models.fast_capture(instrument.sweeps[-1])
     assert_allclose(read_capture(tmp_path / "load.csv").volts, raw.volts, atol=0.01)
     assert error_of(guide.finish(), "cable-10cm-antenna", truth="antenna") < GOOD
-
-
-@pytest.mark.parametrize(
-    "band", [(144e6, 148e6, 21), (430e6, 440e6, 21), (2.4e9, 2.5e9, 21), (0.4e9, 4.4e9, 201)]
-)
-def test_suggested_loads_suit_the_band(band):
-    """As the virtual instrument builds them, they stay apart and lie on both sides of the real axis."""
-    hertz, models, gamma = np.linspace(*band), FastInstrument().models, []
-    for load in islice(suggest_loads(hertz), 6):
-        models.connect(load.virtual_name)
-        gamma.append(models.truth(hertz))
-    gamma = np.array(gamma)
-    apart = np.abs(gamma[:, None] - gamma[None]) + 9 * np.eye(6)[..., None]
-    assert np.median(apart.min(axis=1)) > 0.35
-    assert np.mean((gamma.imag.max(axis=0) > 0.2) & (gamma.imag.min(axis=0) < -0.2)) > 0.9
-    assert np.abs(np.angle(gamma[:, 1:] / gamma[:, :-1])).max() < np.pi / 2

@@ -99,8 +99,8 @@ def test_two_metres_is_warned_of_before_the_first_connection_and_nothing_else_is
     sixport_cli, attached
 ):
     attached(FastInstrument("sim"))
-    said = sixport_cli("calibrate", "--start", "144M", "--stop", "148M", "--points", 7, "-o", "a.cal").output
-    assert said.index(f"144 MHz to 148 MHz {OUTSIDE}") < said.index("[1/9]") and "loose" not in said
+    said = sixport_cli("calibrate", "--start", "138M", "--stop", "154M", "--points", 11, "-o", "a.cal").output
+    assert said.index(f"138 MHz to 154 MHz {OUTSIDE}") < said.index("[1/9]") and "loose" not in said
     assert OUTSIDE in sixport_cli("measure", "--cal", "a.cal").stderr
 
 

@@ -7,7 +7,7 @@ One more load adds its information H to that of the constants, so their covarian
 import numpy as np
 from scipy.ndimage import binary_closing
 
-from sixport.calibration.chart import chart_metric, rms_error
+from sixport.calibration.chart import WEAK, chart_metric, rms_error
 from sixport.calibration.constants import Constants
 from sixport.calibration.fit.leastsq import Loads, normal_equations
 from sixport.calibration.junction import CONSTANTS
@@ -18,7 +18,7 @@ from sixport.core.flags import Flag
 from sixport.core.units import format_range
 
 # These choose what is said, and change no result. All are by judgement.
-_NOTICEABLE_ERROR, _TIMES_THE_MEDIAN = 0.005, 3
+_NOTICEABLE_ERROR, _TIMES_THE_MEDIAN = WEAK / 2, 3
 """An unflagged frequency is called weak if its rms error in Γ passes both."""
 _JOINED_SHARE = 1 / 40
 """Weak frequencies that come within this share of the sweep from each side of a gap are one range."""
@@ -84,7 +84,10 @@ def _advice(constants: Constants, relative: Floats, misfit: Floats) -> str:
 
 def _remedy(constants: Constants, relative: Floats, misfit: Floats, *, lead_in: str) -> str:
     if np.median(misfit) > _MISFITTING:
-        return "the readings do not fit there, so look for harmonics, interference or a loose connection"
+        return (
+            "the readings do not fit there, so unless that is outside the board's range, look for harmonics, "
+            "interference or a loose connection"
+        )
     load, left = _best_load(constants, relative, prior_sigma=np.inf)
     if left < _WORTH_ADDING or np.any(constants.flags & Flag.AMBIGUOUS):
         return f"{lead_in}add {load.words}, as an unknown load"

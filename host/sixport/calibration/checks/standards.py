@@ -1,7 +1,6 @@
 """Standards that are not what their names say. The thresholds are by judgement."""
 
 import itertools
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +16,7 @@ from sixport.core.arrays import Bools, Complexes, Floats
 from sixport.core.batch import spread
 from sixport.core.error_box import box_between, moebius
 from sixport.core.errors import SixportError
+from sixport.core.uncertainty import CIRCLE_95
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.readings import reordered
 
@@ -32,6 +32,9 @@ _MENDS_CHI2, _MENDS_ACTIVE = 16, 5
 """An exchange has found the mistake if it divides χ², or the count of active points, by this."""
 _ACTIVE_FROM, _ACTIVE_ERRORS, _ACTIVE_SHARE = 1.03, 8, 0.15
 """A load is active beyond this |Γ| plus so many rms errors. That is a fault at this share of frequencies."""
+_RIM_PER_KIT = 2
+"""An error e in the load moves Γ by e (1 − Γ²), so it can take the rim out by twice as much."""
+
 _SURE_ERROR = 0.02
 """Only the better half of the frequencies is looked at, and any other with less rms error than this."""
 _FEWEST_FREQUENCIES, _LEAST_BAND_RATIO = 8, 1.5
@@ -90,16 +93,19 @@ def refuse_exchanged(inputs: Inputs, law: DetectorLaw) -> None:
         )
 
 
-def active_loads(loads: Loads, fit: Fit, error: Floats, names: Sequence[str]) -> str | None:
+def active_loads(inputs: Inputs, loads: Loads, fit: Fit, error: Floats) -> str | None:
     """Three standards fit whatever they are called, but with two exchanged, passive loads come out active."""
     rows = np.flatnonzero((error < max(_SURE_ERROR, np.median(error))) & loads.unknown.any(axis=1))
     if not rows.size:
         return None
-    loads, gamma = loads[rows], fit.gamma[rows]
-    known, limit = np.flatnonzero(loads.known.any(axis=0)), _ACTIVE_FROM + _ACTIVE_ERRORS * error[rows, None]
+    loads, gamma, names = loads[rows], fit.gamma[rows], inputs.names
+    known = np.flatnonzero(loads.known.any(axis=0))
+    of_kit = _RIM_PER_KIT * CIRCLE_95 * inputs.stated.sigma[:, known].max(axis=1)
+    limit = (_ACTIVE_FROM + _ACTIVE_ERRORS * error + of_kit)[rows, None]
 
     def active(gamma: Complexes) -> Bools:
-        return (np.abs(gamma) > limit) & loads.unknown
+        result: Bools = (np.abs(gamma) > limit) & loads.unknown
+        return result
 
     as_named = active(gamma)
     if as_named.any(axis=1).mean() < _ACTIVE_SHARE:
@@ -118,7 +124,7 @@ def active_loads(loads: Loads, fit: Fit, error: Floats, names: Sequence[str]) ->
     return (
         f"{names[worst]} comes out with |Γ| up to {np.percentile(np.abs(gamma[:, worst]), 95):.2f}, which no "
         "passive load has; a standard is mislabelled or is not what the kit says, so check them and capture "
-        "them again"
+        "them again; a hobby kit's own errors are found with the kit 'learn'"
     )
 
 

@@ -98,7 +98,7 @@ def _run_stages(inputs: Inputs, findings: Findings, advance: Callable[[float], N
     budget.stated = loose.allow_for_connectors(inputs, budget.merged, findings.warnings)
     loads, error = budget.loads(), chart_error(budget, found.fit)
     quality.refuse_undetermined(inputs, loads, error, found.second_minimum)
-    findings.mislabelled = standards.active_loads(loads, found.fit, error, inputs.names)
+    findings.mislabelled = standards.active_loads(inputs, loads, found.fit, error)
     advance(0.7)
 
     # 3. The mirror.
@@ -110,8 +110,10 @@ def _run_stages(inputs: Inputs, findings: Findings, advance: Callable[[float], N
 
     # 4. The errors, and 5. the neighbours, which may clear a frequency that was suspect.
     errors, biased = allow_for_lossless_standards(loads, fit, errors_of(budget, fit))
-    smoothed = smooth(inputs.frequency_hz, budget, fit, errors, may_lend=~ambiguous & (not biased))
+    may_lend = ~ambiguous & ~quality.strayed(loads, fit, error) & (not biased)
+    smoothed = smooth(inputs.frequency_hz, budget, fit, errors, may_lend=may_lend)
     weak = (outlier & ~smoothed.confirmed) | smoothed.contradicted | findings.spoils_all
+    weak |= quality.strayed(loads, smoothed.fit, error)
     level_dbm, total_power = measuring_level(law, inputs.readings, budget, smoothed.fit)
     constants, error = _constants(
         inputs, budget, smoothed, total_power, weak, ambiguous & ~smoothed.confirmed

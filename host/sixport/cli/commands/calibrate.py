@@ -4,8 +4,7 @@ from typing import Any
 
 import click
 
-from sixport.cli.options import NUMBER, PATH, Count, port_options, sampling_options, span_options
-from sixport.cli.results import kit_option
+from sixport.cli.options import NUMBER, OHMS, PATH, Count, port_options, sampling_options, span_options
 
 _HINT = "NAME[@F]"
 
@@ -14,7 +13,12 @@ _HINT = "NAME[@F]"
 @port_options()
 @span_options(required=False)
 @sampling_options(samples=None)
-@click.option("--loads", type=Count(0), metavar="N", help="Unknown loads to ask for. Left out, 6.")
+@click.option(
+    "--loads",
+    type=Count(0),
+    metavar="N",
+    help="Unknown loads to ask for. Left out, 4, or 6 in a narrow sweep.",
+)
 @click.option(
     "--from",
     "source",
@@ -29,7 +33,15 @@ _HINT = "NAME[@F]"
     metavar="CAL",
     help="Move this calibration's reference plane to the end of a cable, by short, open and load there.",
 )
-@kit_option()
+@click.option(
+    "--kit",
+    metavar="KIT",
+    help="'learn' finds your short, open and load's errors from the cables. Or a kit's TOML file, or "
+    "'typical-sma'. Left out, they count as ideal.",
+)
+@click.option(
+    "--load-ohms", type=OHMS, metavar="R", help="For --kit learn: the load's resistance by a multimeter."
+)
 @click.option(
     "--detector",
     metavar="KIND",
@@ -53,7 +65,8 @@ _HINT = "NAME[@F]"
     multiple=True,
     required=True,
     metavar="CAL",
-    help="The calibration, of any name. Repeat -o with a .png or .svg for the plot.",
+    help="The calibration, of any name. Repeat -o with a .png or .svg for the plot, or a .toml for a "
+    "learnt kit.",
 )
 def command(**options: Any) -> None:
     """Calibrate from short, open, load and a few unknown loads.
@@ -66,7 +79,7 @@ def command(**options: Any) -> None:
 
     \b
     Examples:
-      sixport calibrate --port sim -o bench.cal
+      sixport calibrate --port sim:kit=hobby --kit learn -o bench.cal -o my-kit.toml
       sixport calibrate --from captures --detector log -o bench.cal
       sixport calibrate --port sim --cal bench.cal -o cable.cal
     """

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from sixport.gui.calibrator import Calibrator
 from sixport.gui.live.modes import MODES, mode_of
@@ -23,12 +24,13 @@ class CalibrationPanel(QWidget):
         self.calibrate = button("Calibrate…", calibrate)
         self.open = button("Open…", self.ask_for_file)
         self.report = button("Report", report)
+        self.refresh = button("Refresh…", self._ask_to_refresh, "Takes drift out, with one connection")
         layout = form(self)
         layout.addRow(row(label("Calibration", "heading", wrap=False), self.mode))
         layout.addRow(self.coverage)
         layout.addRow(self.source)
-        layout.addRow(row(self.calibrate, self.open, self.report))
-        session.state_changed.connect(self._refresh)
+        layout.addRow(row(self.calibrate, self.refresh, self.open, self.report))
+        session.state_changed.connect(self._show)
 
     def ask_for_file(self) -> None:
         s = self._session.settings
@@ -41,7 +43,20 @@ class CalibrationPanel(QWidget):
             self._session.tell()
             self._session.open_calibration(Path(name))
 
-    def _refresh(self) -> None:
+    def _ask_to_refresh(self) -> None:
+        session, buttons = self._session, QMessageBox.StandardButton
+        words = (
+            "The virtual instrument connects its load by itself."
+            if session.virtual
+            else session.mode.refresher
+        )
+        box = QMessageBox(QMessageBox.Icon.NoIcon, "Refresh", words, buttons.Ok | buttons.Cancel, self)
+        box.setInformativeText("One sweep of it takes the drift out. The calibration's file is then updated.")
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.button(buttons.Ok).clicked.connect(session.refresh_calibration)
+        box.open()
+
+    def _show(self) -> None:
         session = self._session
         tone, words = session.coverage
         self.coverage.setText(words)
@@ -50,6 +65,9 @@ class CalibrationPanel(QWidget):
         self.source.setVisible(bool(self.source.text()))
         self.mode.setCurrentIndex(MODES.index(session.mode))
         self.calibrate.setEnabled(session.online and not session.calibrator.busy)
+        stored = session.calibrator.path is not None
+        self.refresh.setVisible(bool(session.mode.refresher))
+        self.refresh.setEnabled(stored and self.calibrate.isEnabled())
         self.open.setEnabled(bool(session.identity))
         self.report.setEnabled(session.calibrator.correction is not None)
 
@@ -59,6 +77,7 @@ def _source(calibrator: Calibrator) -> str:
         return f"Automatic, for {calibrator.automatic.description}"
     if calibrator.path is None or calibrator.correction is None:
         return ""
-    count = len(mode_of(calibrator.correction).warnings(calibrator.correction))
+    mode = mode_of(calibrator.correction)
+    count, age = len(mode.warnings(calibrator.correction)), mode.age(calibrator.correction)
     warnings = f" ({count} warning{'s' * (count > 1)})" if count else ""
-    return plain(calibrator.path.name, 28) + warnings
+    return plain(calibrator.path.name, 28) + warnings + f", {age}" * bool(age)

@@ -14,15 +14,16 @@ from sixport.calibration import (
     recalibrate,
 )
 from sixport.calibration.checks.kind import detector_shown_by
+from sixport.calibration.loads import FEWEST_LOADS, loads_needed
 from sixport.core.capture import Capture
-from sixport.core.errors import Question, SixportError
+from sixport.core.errors import SixportError
 from sixport.core.limits import MAX_CONNECTIONS
 from sixport.core.progress import Progress
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.detectors.kinds import NOMINAL_SLOPE_V_PER_DB, DetectorTable
 from sixport.files.atomic import StrPath
 from sixport.files.detector_table import as_detector
-from sixport.files.kit import BASIC, Kit, as_kit
+from sixport.files.kit import BASIC, Kit
 from sixport.guide.procedure import Guide
 from sixport.guide.scripted import Prompt, follow, temporary_folder
 from sixport.guide.steps import Step, connected
@@ -32,15 +33,15 @@ from sixport.instrument.board_range import board_range, check_tunable
 from sixport.modes.calibrate.fitting import fit, with_warnings
 from sixport.modes.calibrate.folder import check_readings, connection
 from sixport.modes.calibrate.grid import calibration_sweep
-from sixport.modes.calibrate.steps import place_of, standard_step, unknown_steps
+from sixport.modes.calibrate.learning import starting_kit
+from sixport.modes.calibrate.steps import AT_A_CABLE, needs_text, place_of, standard_step, unknown_steps
 
-LEAST_UNKNOWN = 4
 REPEATABILITY = 0.001
 """How far Γ typically moves (rms) when an SMA connection is made again."""
 
 
 class CalibrationGuide(Guide[Calibration]):
-    """Asks for the kit's standards and then for `loads` unknown ones.
+    """Asks for the kit's standards and then for `loads` unknown ones, or as many as the sweep needs.
 
     With `base`, it asks only for short, open and load at the end of a cable, and moves that calibration's
     plane there. If `finish` raises `MirrorError`, `answer` it and call again.
@@ -57,11 +58,12 @@ class CalibrationGuide(Guide[Calibration]):
         kit: Kit | StrPath | None = None,
         detector: DetectorTable | StrPath | None = None,
         slope_v_per_db: float | None = None,
-        loads: int = 6,
+        load_ohms: float | None = None,
+        loads: int | None = None,
         mirror: Sequence[MirrorHint] = (),
         base: Calibration | None = None,
     ) -> None:
-        self._base, self._kit, self._mirror = base, as_kit(kit), tuple(mirror)
+        self._base, self._kit, self._mirror = base, starting_kit(kit, load_ohms, base), tuple(mirror)
         self._answers: list[MirrorHint] = []
         virtual, hertz, on_cable = instrument.virtual, sweep.frequency_hz, base is not None
         self._board = board_range(instrument)
@@ -79,8 +81,10 @@ class CalibrationGuide(Guide[Calibration]):
         if base:
             base.check_covers(hertz)
         else:
+            loads = loads_needed(hertz) if loads is None else loads
             _check_loads(loads, len(steps))
             steps += islice(unknown, loads)
+        self.needs = AT_A_CABLE if base else needs_text(hertz, loads or 0)
         check_readings("this calibration", len(steps) * len(SOURCE_STEPS_DBM) * hertz.size)
         sweep = replace(sweep, source_dbm=SOURCE_STEPS_DBM, dark=True)
         super().__init__(
@@ -102,7 +106,7 @@ class CalibrationGuide(Guide[Calibration]):
 
     def _enough(self) -> bool:
         known = sum(name in self._kit.names for name in self.done)
-        enough = known > len(BASIC) or len(self.done) - known >= LEAST_UNKNOWN
+        enough = known > len(BASIC) or len(self.done) - known >= FEWEST_LOADS
         return enough and set(BASIC) <= set(self.done)
 
     def _connections(self, captures: Mapping[str, Capture]) -> list[Connection]:
@@ -122,7 +126,8 @@ class CalibrationGuide(Guide[Calibration]):
         try:
             yield
         except SixportError as error:
-            if isinstance(error, Question) or not (outside := self._board.outside(self._sweep.frequency_hz)):
+            asking = isinstance(error, MirrorError) and not self.has_answered(error)
+            if asking or not (outside := self._board.outside(self._sweep.frequency_hz)):
                 raise
             raise SixportError(f"{outside}, which may be why {error}") from error
 
@@ -140,14 +145,18 @@ class CalibrationGuide(Guide[Calibration]):
     def _solve(self, captures: Mapping[str, Capture], progress: Progress | None) -> Calibration:
         connections = self._connections(captures)
         with self._naming_the_range():
-            fitted = recalibrate(self._base, connections) if self._base else self._fit(connections, progress)
-        return self._with_range_warning(fitted)._noting("kit", self._kit.note())
+            if self._base:
+                fitted = recalibrate(self._base, connections)._noting("kit", self._kit.note())
+            else:
+                fitted = self._fit(connections, progress)
+        return self._with_range_warning(fitted)
 
     def _fit(self, connections: list[Connection], progress: Progress | None) -> Calibration:
         try:
             return fit(
                 connections,
                 self._detector,
+                kit=self._kit,
                 slope_v_per_db=self._slope,
                 mirror=[*self._mirror, *self._answers],
                 repeatability=REPEATABILITY,
@@ -162,7 +171,7 @@ class CalibrationGuide(Guide[Calibration]):
 
 
 def _check_loads(loads: int, standards: int) -> None:
-    least, most = LEAST_UNKNOWN if standards == len(BASIC) else 0, MAX_CONNECTIONS - standards
+    least, most = FEWEST_LOADS if standards == len(BASIC) else 0, MAX_CONNECTIONS - standards
     if not least <= loads <= most:
         raise SixportError(f"with these standards, use {least} to {most} unknown loads, not {loads}")
 
@@ -173,21 +182,24 @@ def calibrate(
     *,
     prompt: Prompt = input,
     kit: StrPath | None = None,
+    load_ohms: float | None = None,
     detector: StrPath | DetectorTable | None = None,
     folder: StrPath | None = None,
     progress: Progress | None = None,
 ) -> Calibration:
-    """A whole guided calibration: short, open, load and six unknown loads.
+    """A whole guided calibration: short, open, load and four unknown loads, or six in a narrow sweep.
 
     With no `sweep` it covers the board's whole range, and then serves for any band in that. A sweep that
     leaves the range is warned of in the first prompt, and in the calibration's `warnings`.
 
     `prompt` is given each instruction, and returns once the load is connected. The virtual instrument
-    needs none. `kit` and `detector` are as for `calibrate_folder`.
+    needs none. `kit`, `load_ohms` and `detector` are as for `calibrate_folder`.
 
     Until it ends, each capture is kept in `folder`, or else in a temporary one that any error names.
     Give that folder here to resume, or to `calibrate_folder`.
     """
     sweep = sweep or calibration_sweep(board_range(instrument))
-    guide = CalibrationGuide(instrument, sweep, folder or temporary_folder(), kit=kit, detector=detector)
+    guide = CalibrationGuide(
+        instrument, sweep, folder or temporary_folder(), kit=kit, load_ohms=load_ohms, detector=detector
+    )
     return with_warnings(*follow(guide, prompt, progress))

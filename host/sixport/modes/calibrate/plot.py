@@ -1,4 +1,4 @@
-"""A calibration at a glance: q-points, detector curves, misfit and expected error."""
+"""A calibration at a glance: q-points, detector curves, misfit, expected error and any learnt load."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,8 +10,10 @@ from sixport.calibration import Calibration
 from sixport.calibration.constants import REFERENCE_BEYOND
 from sixport.core.arrays import Floats
 from sixport.core.capture import DETECTORS
+from sixport.core.reflection import Reflection
 from sixport.core.text import span_text
 from sixport.core.units import format_frequency
+from sixport.modes.calibrate.learning import own_kit
 from sixport.modes.calibrate.report import detector_name
 from sixport.plots.charts import smith_chart
 from sixport.plots.style import (
@@ -27,6 +29,7 @@ from sixport.plots.style import (
 )
 
 _FARTHEST = 4.0
+_BEST_RETURN_LOSS_DB = 50
 
 
 def calibration_figure(calibration: Calibration) -> Figure:
@@ -39,12 +42,21 @@ def calibration_figure(calibration: Calibration) -> Figure:
     )
     notes = (*(f"Warning: {warning}" for warning in calibration.warnings), *calibration.notes)
     figure = new_figure(
-        "Calibration", "  ·  ".join(facts), notes, size=(11.0, 7.4), simulated=calibration._simulated
+        "Calibration",
+        "  ·  ".join(facts),
+        notes,
+        size=(11.0, 8.6 if calibration._learnt else 7.4),
+        simulated=calibration._simulated,
     )
     grid = figure.add_gridspec(3, 2, height_ratios=[1.2, 1.8, 0.1], width_ratios=[1, 1.1])
     pair = grid[1, 1].subgridspec(2, 1, height_ratios=[0.8, 1.1])
     misfit, expected = figure.add_subplot(pair[0]), figure.add_subplot(pair[1])
-    key = _draw_q_points(figure.add_subplot(grid[:2, 0]), calibration)
+    left = grid[:2, 0]
+    if calibration._learnt:
+        split = left.subgridspec(2, 1, height_ratios=[2.3, 1])
+        _draw_load(figure.add_subplot(split[1]), own_kit(calibration).tabulated("load"))
+        left = split[0]
+    key = _draw_q_points(figure.add_subplot(left), calibration)
     _draw_curves(figure.add_subplot(grid[0, 1]), calibration)
     _draw_against_frequency(misfit, calibration, calibration.misfit, "Misfit / noise", label=False)
     misfit.axhline(1, color=MUTED, linewidth=0.8, linestyle="--")
@@ -83,6 +95,17 @@ def _draw_q_points(axes: Axes, calibration: Calibration) -> list[Line2D]:
         key.append(Line2D([], [], color=colour, linewidth=2, label=label))
     loads = np.array([gamma[middle] for gamma in calibration.loads.values()])
     return key + axes.plot(loads.real, loads.imag, "s", color=INK, markersize=4, zorder=3, label="loads")
+
+
+def _draw_load(axes: Axes, load: Reflection | None) -> None:
+    assert load is not None and load.return_loss_band_db is not None
+    worst, best, loss = np.minimum([*load.return_loss_band_db, load.return_loss_db], _BEST_RETURN_LOSS_DB)
+    style_axes(axes, "Return loss (dB)").set_title(
+        "Your load as learnt, with its 95% range", color=INK, size=10
+    )
+    draw_trace(axes, load.frequency_hz, loss, band=(worst, best))
+    axes.set_ylim(_BEST_RETURN_LOSS_DB, max(worst.min() - 5, 0))
+    frequency_axis(axes, load.frequency_hz)
 
 
 def _draw_curves(axes: Axes, calibration: Calibration) -> None:

@@ -10,6 +10,8 @@ from sixport.core.clock import time_text
 from sixport.core.text import flagged_text, report, span_text
 from sixport.core.units import format_frequency, format_range
 from sixport.detectors.kinds import DetectorTable
+from sixport.files.kit import Kit
+from sixport.modes.calibrate.learning import own_kit
 
 _RANGES = 6
 
@@ -30,11 +32,24 @@ def calibration_report(calibration: Calibration) -> str:
     if hertz.size >= 2 * _RANGES:
         parts = np.array_split(np.arange(hertz.size), _RANGES)
         rows += [(f"  {format_range(hertz[part], 6, in_mhz=True)}", _spread(error[part])) for part in parts]
+    if calibration._learnt:
+        rows += _kit_rows(own_kit(calibration))
     if calibration.made or calibration._refreshes:
         rows.append(("Age", age_text(calibration)))
     if calibration.flags.any():
         rows.append(("Flagged", flagged_text(calibration.flags)))
     return report(f"Calibration: {span_text(hertz)}", rows, calibration.notes)
+
+
+def _kit_rows(kit: Kit) -> list[tuple[str, str]]:
+    load = kit.tabulated("load")
+    assert load is not None and load.u95 is not None
+    worst = int(np.argmin(load.return_loss_db))
+    where = format_frequency(load.frequency_hz[worst], 5)
+    return [
+        ("Load as learnt", f"return loss {load.return_loss_db[worst]:.0f} dB at worst, at {where}"),
+        ("  known to", f"in Γ, at 95%: {_spread(load.u95)}"),
+    ]
 
 
 def refresh_report(after: Calibration) -> str:

@@ -64,6 +64,8 @@ class Mode(ABC, Generic[Own]):
     """Whether it works within the board's range, all of which one correction can serve."""
     needs: ClassVar[str]
     """What the wizard tells the user to have at hand."""
+    refresher: ClassVar[str] = ""
+    """What to connect to take drift out; empty if it has no `refresh`."""
     columns: ClassVar[Mapping[str, str]]
     """Each column of the markers' read-out, and about the longest that it usually holds."""
     virtual_name: ClassVar[str]
@@ -98,6 +100,12 @@ class Mode(ABC, Generic[Own]):
 
     def store(self, correction: Own, path: Path) -> None:
         """Write what the guide has made, if the guide does not."""
+
+    def refresh(self, instrument: Instrument, correction: Own, progress: Progress) -> Own:
+        raise NotImplementedError
+
+    def age(self, correction: Own) -> str:
+        return ""
 
     def holds_finished(self, path: Path) -> bool:
         """Whether a correction at `path` would replace something."""

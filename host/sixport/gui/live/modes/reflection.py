@@ -8,19 +8,24 @@ import numpy as np
 from sixport.calibration import Calibration, Connection, fit_calibration
 from sixport.core.arrays import Floats
 from sixport.core.capture import Capture, other_instrument
+from sixport.core.errors import about
 from sixport.core.progress import Progress
 from sixport.core.reflection import Reflection
 from sixport.core.sweep import Sweep
+from sixport.core.units import parse_ohms
 from sixport.detectors.kinds import DETECTOR_KINDS
 from sixport.files.atomic import check_writable
 from sixport.files.calibration import read_calibration, save_calibration
 from sixport.files.detector_table import as_detector
+from sixport.files.kit import LEARN, is_learn
 from sixport.gui.live.modes.base import Ask, Mode, Report
 from sixport.gui.live.practice import quick_capture
 from sixport.guide.store import captures_beside
 from sixport.instrument import Instrument
 from sixport.modes.calibrate.guide import CalibrationGuide
-from sixport.modes.calibrate.report import calibration_report
+from sixport.modes.calibrate.refreshing import refresh
+from sixport.modes.calibrate.report import age_text, calibration_report
+from sixport.modes.calibrate.steps import ATTENUATOR, BARREL, CABLES, KIT
 from sixport.virtual import VirtualInstrument
 
 _FIND, _IDEAL = "find from the readings", "ideal"
@@ -36,9 +41,10 @@ class _SixPort(Mode[Calibration]):
     in_folder = False
     whole_range = True
     needs = (
-        "You need a short, an open and a 50 Ω load, and four to six other loads of any value: cables, "
-        "adapters and attenuators, left open or shorted. Let the instrument warm up first."
+        f"You need {KIT}; {CABLES}; and {BARREL}. A narrow sweep takes {ATTENUATOR} too. "
+        "Let the instrument warm up first."
     )
+    refresher = "Connect the 50 Ω load that you calibrated with, where you connected it then."
     columns = MappingProxyType(
         {
             "Frequency": "1.04875 GHz",
@@ -82,16 +88,29 @@ class _SixPort(Mode[Calibration]):
 
     def questions(self, virtual: VirtualInstrument | None) -> list[Ask]:
         detectors = "Their kind, or a table of curves that you measured"
-        kit = "What the short, open and load really are. Ideal ones count as exact"
+        kit = "Your short, open and load. Learn finds their errors from the cables; ideal ones count as exact"
+        ohms = "Optional, for learning: by a multimeter, from its pin to its body"
+        usual = _IDEAL if virtual and not virtual.kit else LEARN
         return [
             Ask("Detectors", _FIND, (_FIND, *DETECTOR_KINDS), or_file=True, hint=detectors),
-            Ask("Kit", _IDEAL, (_IDEAL, "typical-sma"), or_file=True, hint=kit),
+            Ask("Kit", usual, (LEARN, _IDEAL, "typical-sma"), or_file=True, hint=kit),
+            Ask("Load's ohms", "", hint=ohms),
         ]
 
     def guide(self, instrument: Instrument, sweep: Sweep, path: Path, answers: list[str]) -> CalibrationGuide:
         check_writable(path)
-        detector, kit = (None if answer in ("", _FIND, _IDEAL) else answer for answer in answers)
-        return CalibrationGuide(instrument, sweep, captures_beside(path), kit=kit, detector=detector)
+        detector, kit, ohms = (None if answer in ("", _FIND, _IDEAL) else answer for answer in answers)
+        with about("the load's ohms"):
+            load_ohms = parse_ohms(ohms) if ohms and is_learn(kit) else None
+        return CalibrationGuide(
+            instrument, sweep, captures_beside(path), kit=kit, load_ohms=load_ohms, detector=detector
+        )
+
+    def refresh(self, instrument: Instrument, correction: Calibration, progress: Progress) -> Calibration:
+        return refresh(instrument, correction, progress=progress)
+
+    def age(self, correction: Calibration) -> str:
+        return age_text(correction) if correction.made or correction._refreshes else ""
 
     def calibrate_virtual(
         self, virtual: VirtualInstrument, frequency_hz: Floats, progress: Progress
