@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
-BENCHES ?= firmware calibration captures accuracy scalar methods link files gui startup
+BENCHES ?= firmware calibration captures accuracy whole_range kit drift interference scalar methods link files gui startup
 
 .PHONY: demo test properties versions lint bench image flash hardware
 

@@ -14,15 +14,17 @@ from sixport.instrument import connect
 from sixport.virtual import reference
 from tests.virtual.study import (
     TARGETS,
+    default_build,
     flagged,
     inside_u95,
     module_build,
     percentiles,
     reference_build,
     trial,
+    wrong,
 )
 
-BUILDS, BUDGET_BUILDS, NARROW_BUILDS = 100, 5, 10
+BUILDS, BUDGET_BUILDS, NARROW_BUILDS = 100, 10, 10
 NARROW_MHZ = ((400, 470), (860, 930), (2400, 2500))
 QUIET = {"samples": 4096, "adc_error": False, "harmonics": False, "repeatability": 0.0}
 """Everything off but the detectors' own curves, which are always fitted, and an eighth of the noise."""
@@ -36,9 +38,11 @@ BUDGET = {
     "5 °C of drift": QUIET | {"drift_c": 5},
     "The same, refreshed": QUIET | {"drift_c": 5, "refresh": "load"},
     "Hobby kit": QUIET | {"kit": "typical-sma"},
+    "The same, learnt": QUIET | {"kit": "learn", "multimeter": True},
     "As in the 100 builds": {},
     "With drift and the hobby kit": {"drift_c": 5, "kit": "typical-sma"},
-    "With four unknown loads": {"unknown_loads": 4},
+    "Learnt and refreshed": {"drift_c": 5, "refresh": "load", "kit": "learn", "multimeter": True},
+    "With six unknown loads": {"unknown_loads": 6},
     "With a source 3 dB weaker": {"source_db": -3},
 }
 
@@ -59,7 +63,7 @@ def row(title, trials):
 
 def builds():
     heading(f"{BUILDS} simulated builds of the reference board")
-    trials = study(reference_build, BUILDS)
+    trials = study(default_build, BUILDS)
     met = np.all(percentiles(trials) <= TARGETS)
     row("All builds", trials)
     print(f"  {'Target':<30}{TARGETS[0]:7.4f}{TARGETS[1]:11.4f}   {'met' if met else 'MISSED'}")
@@ -78,13 +82,15 @@ def builds():
     worst = max(each.errors[each.flags == 0].max(initial=0) for each in trials)
     clipping = sum(each.clipped.any() for each in trials)
     print(f"  The largest error with no flag is {worst:.3f}; {clipping} builds clipped while calibrating")
+    warned = sum(bool(each.warnings) for each in trials)
+    print(f"  {wrong(trials)} points are wrong and unflagged; {warned} calibrations warn of a weak range")
     return not met
 
 
 def budget():
     heading(f"The error budget, over the first {BUDGET_BUILDS} simulated builds")
     for title, conditions in BUDGET.items():
-        row(title, study(reference_build, BUDGET_BUILDS, **conditions))
+        row(title, study(default_build, BUDGET_BUILDS, **conditions))
 
 
 def bands():

@@ -17,7 +17,7 @@ from sixport.modes.calibrate.guide import calibrate
 from tests.calibration import drifts
 from tests.calibration.forward import Rig, known_kit
 from tests.modes.bench import FastInstrument
-from tests.virtual.study import module_build, reference_build, trial
+from tests.virtual.study import default_build, module_build, reference_build, trial
 
 BUILDS, RIGS, BOARDS = 8, 8, 12
 MOST_RATIO, INSIDE = 2.0, (0.92, 0.98)
@@ -55,11 +55,11 @@ def reference():
     heading(f"{BUILDS} simulated builds of the reference board, with diodes 30% apart")
     narrow = partial(reference_build, band_hz=(860e6, 930e6))
     cases = {
-        "10 °C warmer": (reference_build, 10, "load"),
-        "10 °C warmer, by the short": (reference_build, 10, "short"),
-        "10 °C cooler": (reference_build, -10, "load"),
-        "20 °C warmer": (reference_build, 20, "load"),
-        "2 °C warmer": (reference_build, 2, "load"),
+        "10 °C warmer": (default_build, 10, "load"),
+        "10 °C warmer, by the short": (default_build, 10, "short"),
+        "10 °C cooler": (default_build, -10, "load"),
+        "20 °C warmer": (default_build, 20, "load"),
+        "2 °C warmer": (default_build, 2, "load"),
         "10 °C warmer, 860 to 930 MHz": (narrow, 10, "load"),
         "The build from modules, 20 °C warmer": (module_build, 20, "load"),
     }

@@ -59,6 +59,10 @@ class Lumped:
 
         return gamma
 
+    def made(self, load):
+        """A load that the guide suggests. Two cables that are joined count as one."""
+        return self.cable(sum(load.lengths_cm), load.end, load.pad_db)
+
 
 class Better(Lumped):
     stray = 0.3
@@ -108,6 +112,9 @@ class Hobby:
     def cable(self, length_cm, end, pad_db=0):
         pad = f"pad-{pad_db}-" * bool(pad_db)
         return self.standard(f"cable-{length_cm}cm-{pad}{'barrel-' * (end == 'short')}{end}")
+
+    def made(self, load):
+        return self.standard(load.virtual_name)
 
 
 FORMS = {"lumped": Lumped, "better": Better, "deep": Deep, "ragged": Ragged, "hobby": Hobby}

@@ -7,7 +7,7 @@ import numpy as np
 
 from hardware.simulation import rf
 from sixport.calibration import Connection, fit_calibration
-from sixport.calibration.loads import suggest_loads
+from sixport.calibration.loads import loads_needed, suggest_loads
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.instrument.board_range import BoardRange
 from sixport.modes.calibrate.grid import calibration_sweep
@@ -48,7 +48,7 @@ def trial(seed, **options):
     edges = np.array([top for _, top, _ in parts.filters.table if low < top < high], float)
     grid = calibration_sweep(BoardRange(low, high, tuple(edges))).frequency_hz
     connections = []
-    for name in (*SOL, *(load.virtual_name for load in islice(suggest_loads(grid), 6))):
+    for name in (*SOL, *(load.virtual_name for load in islice(suggest_loads(grid), loads_needed(grid)))):
         rig.connect(name)
         capture = rig.fast_capture(Sweep(grid, source_dbm=SOURCE_STEPS_DBM, dark=True))
         connections.append(Connection(name, capture, SOL.get(name)))

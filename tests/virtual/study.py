@@ -9,18 +9,24 @@ import numpy as np
 
 from hardware.simulation import elements, modules, rf
 from hardware.source import modules as module_values
-from sixport.calibration import Connection, fit_calibration, refresh_with
-from sixport.calibration.loads import suggest_loads
+from sixport.calibration import Connection, refresh_with
+from sixport.calibration.loads import loads_needed, suggest_loads
 from sixport.core.errors import SixportError
 from sixport.core.reflection import Reflection
 from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
-from sixport.files.kit import as_kit
+from sixport.files.kit import BASIC
+from sixport.instrument.board_range import BoardRange
+from sixport.modes.calibrate.fitting import fit
+from sixport.modes.calibrate.folder import connection
+from sixport.modes.calibrate.grid import calibration_sweep
+from sixport.modes.calibrate.learning import starting_kit
 from sixport.virtual import builds, reference
 from sixport.virtual.networks import tabulated
 from sixport.virtual.port import Options
 from sixport.virtual.rig import Rig
 from sixport.virtual.source import FilterBank, low_pass
 from sixport.virtual.warmth import SATURATION_SPREAD
+from tests.calibration.kits import FORMS
 
 TARGETS = (0.015, 0.008)
 RADII = (1, 1 / 3)
@@ -37,14 +43,18 @@ class Conditions:
     harmonics: bool = True
     filters: bool = True
     repeatability: float = 0.001
-    unknown_loads: int = 6
+    unknown_loads: int | None = None
+    """Left out, as many as the guide asks for."""
     source_db: float = 0.0
     drift_c: float = 0.0
     """Of the detectors and the laminate, between calibrating and measuring."""
     refresh: str | None = None
     """The standard that is then connected again, to refresh the calibration."""
     kit: str | None = None
-    """The true standards then differ from the kit's figures as its uncertainties allow."""
+    """As for `--kit`. With one, the standards and cables are real ones, of the `form` in `FORMS`."""
+    form: str = "hobby"
+    multimeter: bool = False
+    """Whether the load's resistance is given, to within 0.1 Ω rms."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +66,11 @@ class Trial:
     """(2, DEVICES, F), for the two RADII."""
     u95: np.ndarray
     flags: np.ndarray
+    warnings: tuple[str, ...] = ()
 
     def between(self, low_hz, high_hz):
         keep = (self.frequency_hz >= low_hz) & (self.frequency_hz <= high_hz)
-        return Trial(*(values[..., keep] for values in vars(self).values()))
+        return Trial(*(values[..., keep] for values in list(vars(self).values())[:-1]))
 
 
 def with_harmonics(frequency_hz):
@@ -67,12 +78,12 @@ def with_harmonics(frequency_hz):
 
 
 @cache
-def reference_build(seed, *, band_hz=None):
+def reference_build(seed, *, band_hz=None, points=101):
     """The frequencies, and the parts with that seed's tolerances. A narrower band gets fewer points.
 
     Each temperature is a circuit simulation of its own.
     """
-    frequency_hz = np.linspace(*band_hz or reference.description()["band_hz"], 31 if band_hz else 101)
+    frequency_hz = np.linspace(*band_hz or reference.description()["band_hz"], 31 if band_hz else points)
     f = with_harmonics(frequency_hz)
     paths = rf.source_paths(f, seed)[:, :, 1, 0]
     saturations = np.exp(SATURATION_SPREAD * np.random.default_rng([seed, 1]).standard_normal(4))
@@ -91,6 +102,11 @@ def reference_build(seed, *, band_hz=None):
         filters=filters,
         warm_junction=lambda hertz, warming_c: front_end(warming_c)[0].s(hertz),
     )
+
+
+def default_build(seed):
+    """At the points of `sixport calibrate`."""
+    return reference_build(seed, points=calibration_sweep(BoardRange(400e6, 4.4e9)).frequency_hz.size)
 
 
 @cache
@@ -114,24 +130,6 @@ def _with_gain(parts, gain_db):
     return replace(parts, filters=replace(parts.filters, transmission=transmission))
 
 
-def _true_standards(frequency_hz, conditions, rng):
-    kit, f = as_kit(conditions.kit), with_harmonics(frequency_hz)
-    for name in ("short", "open", "load"):
-        gamma, radius = kit.standard(name, f)
-        error = rng.normal(size=2) @ [1, 1j] / np.sqrt(-2 * np.log(0.05))  # within 1 for 95 kits in 100
-        yield name, Reflection(f, gamma if radius is None else gamma + radius * error)
-
-
-def _connections(rig, sweep, standards, conditions):
-    kit, frequency_hz = as_kit(conditions.kit), sweep.frequency_hz
-    for name, standard in standards.items():
-        rig.connect(standard)
-        yield Connection(name, rig.fast_capture(sweep), *kit.standard(name, frequency_hz))
-    for load in islice(suggest_loads(frequency_hz), conditions.unknown_loads):
-        rig.connect(load.virtual_name)
-        yield Connection(load.virtual_name, rig.fast_capture(sweep))
-
-
 @lru_cache(maxsize=16)
 def _calibrated(make, seed, conditions):
     """The calibration is None if it failed."""
@@ -141,12 +139,25 @@ def _calibrated(make, seed, conditions):
     )
     rig.switch(adc_error=conditions.adc_error, harmonics=conditions.harmonics, filters=conditions.filters)
     sweep = Sweep(frequency_hz, source_dbm=SOURCE_STEPS_DBM, dark=True, samples=conditions.samples)
-    standards = dict(_true_standards(frequency_hz, conditions, rng))
-    connections = list(_connections(rig, sweep, standards, conditions))
+    box = FORMS[conditions.form](seed) if conditions.kit else None
+    kit = starting_kit(conditions.kit, rng.normal(box.load_ohms, 0.1) if conditions.multimeter else None)
+    standards = {name: box.standard(name) if box else name for name in BASIC}
+    loads = islice(suggest_loads(frequency_hz), conditions.unknown_loads or loads_needed(frequency_hz))
+    unknown = {each.virtual_name: box.made(each) if box else each.virtual_name for each in loads}
+    connections = []
+    for name, load in (standards | unknown).items():
+        rig.connect(load)
+        connections.append(connection(name, rig.fast_capture(sweep), kit))
     clipped = np.any([each.capture.flags for each in connections], axis=(0, 2))
     try:
-        calibration = fit_calibration(
-            connections, detector=parts.detectors.kind, repeatability=conditions.repeatability
+        calibration = fit(
+            connections,
+            parts.detectors.kind,
+            kit=kit,
+            slope_v_per_db=-0.025,
+            mirror=(),
+            repeatability=conditions.repeatability,
+            progress=None,
         )
     except SixportError as error:
         print(f"  Build {seed} could not be calibrated: {error}")
@@ -179,7 +190,7 @@ def trial(make, seed, **changes):
         errors = np.abs(solved.gamma - np.interp(frequency_hz, f, gamma))
         result.errors[index] = np.nan_to_num(errors, nan=_NO_VALUE)
         result.u95[index], result.flags[index] = solved.u95, solved.flags
-    return result
+    return replace(result, warnings=calibration.warnings)
 
 
 def percentiles(trials):
@@ -193,3 +204,8 @@ def inside_u95(trials):
 
 def flagged(trials):
     return np.mean([each.flags != 0 for each in trials])
+
+
+def wrong(trials):
+    """How many points are unflagged, and off by more than both 0.02 and three times their u95."""
+    return sum(np.sum((each.errors > np.maximum(3 * each.u95, 0.02)) & (each.flags == 0)) for each in trials)
