@@ -50,6 +50,7 @@ def command(
     """
     import numpy as np
 
+    from sixport.core.clock import stamp
     from sixport.core.flags import Flag, flag_names
     from sixport.core.heard import burst_notes
     from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
@@ -68,6 +69,7 @@ def command(
     sweep = Sweep(hertz, source_dbm=steps, dark=dark, samples=samples, settle_us=settle_us)
     with connect(port, timeout=timeout) as instrument, progress_bar("Sweeping") as progress:
         capture = instrument.capture(sweep, progress=progress)
+    stamp(capture)
     write_outputs(outputs, {".csv": lambda: render_capture(capture)})
     what = f"{hertz.size} points from" if hertz.size > 1 else "1 point at"
     click.echo(f"Wrote {what} {format_range(capture.frequency_hz)} to {', '.join(map(str, outputs))}")

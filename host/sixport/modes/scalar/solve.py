@@ -20,6 +20,7 @@ from sixport.core.capture import Capture, doubts_about, stated_sampling, warning
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.grids import match_frequencies, nearest
+from sixport.core.heard import burst_notes
 from sixport.core.magnitude import Magnitude
 from sixport.core.rounding import restored
 from sixport.core.simulated import any_simulated, simulation_note
@@ -107,7 +108,12 @@ class Normalisation:
             capture.frequency_hz,
             back,
             through,
-            notes=(*doubts_about(standards[0], capture, cause), *simulation_note([capture]), *self.notes),
+            notes=(
+                *doubts_about(standards[0], capture, cause),
+                *burst_notes(capture),
+                *simulation_note([capture]),
+                *self.notes,
+            ),
             simulated=any_simulated([capture, *standards]),
         )
 
