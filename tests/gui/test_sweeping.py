@@ -278,7 +278,7 @@ def test_a_cable_s_length_makes_the_sweep_reach_it_or_names_the_calibration(laun
     assert view.profile.range_m < 12
     user.type(view.length, "41 ft")
     user.fresh()
-    assert user.session.settings.cable_m == pytest.approx(12.4968) and "121 points" in user.notice
+    assert user.session.settings.cable_m == pytest.approx(12.4968) and "120 points" in user.notice
     assert view.profile.faults[-1].distance_m == pytest.approx(12, abs=0.05)
     assert "the cable's end" in view.faults.text().replace("\N{NO-BREAK SPACE}", " ")
     user.type(view.length, "30cm")

@@ -92,6 +92,12 @@ def propagate(constants: Constants, powers: Powers, roots: Roots) -> Points:
     )
 
 
+def kit_covariance(constants: Constants, points: Points) -> Floats:
+    """(F, 2, 2): the part of Γ's covariance that is not from the calibration's readings, but its kit."""
+    slopes = points.by_constants
+    return np.asarray(slopes @ (constants.covariance - constants.from_readings) @ slopes.mT)
+
+
 def _spare_direction(local: Linearised) -> Floats:
     """(F, 4): the unit vector among the weighted readings that neither S nor Γ can take up."""
     taken = local.directions()

@@ -13,14 +13,14 @@ from sixport.calibration.checks.drift import FARTHEST_APART_DB, LIKELY
 from sixport.calibration.checks.points import DRIFT_CHI2, Judged
 from sixport.calibration.checks.whole import PAIRS_EXCHANGED, exchange_text
 from sixport.calibration.constants import Constants
-from sixport.calibration.covariance import Points
+from sixport.calibration.covariance import Points, kit_covariance
 from sixport.calibration.fit.drift import FittedDrift, Ratios, fit_drift
 from sixport.calibration.inputs import Connection
 from sixport.calibration.powers import Powers, to_powers
 from sixport.calibration.solve import examine, prepared
 from sixport.calibration.unwind import mean_turn
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
-from sixport.core.batch import TINY, dot, spread
+from sixport.core.batch import TINY, spread
 from sixport.core.capture import DETECTORS, Capture, doubts_about, other_instrument, surely_another
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag, flag_names
@@ -153,8 +153,7 @@ def _value(base: Calibration, connection: Connection, points: Points) -> tuple[C
     frequency_hz, repeatability = connection.capture.frequency_hz, base._options.repeatability
     if connection.gamma is None:  # it was mated twice, and its own error cancels
         return _fitted(base, connection.name, frequency_hz), np.full(frequency_hz.size, repeatability)
-    constants = base._interpolator.at(frequency_hz)
-    of_kit = dot(points.by_constants @ (constants.covariance - constants.from_readings), points.by_constants)
+    of_kit = np.einsum("fii->fi", kit_covariance(base._interpolator.at(frequency_hz), points))
     stated = 0.0 if connection.uncertainty is None else np.asarray(connection.uncertainty) / CIRCLE_95
     return np.asarray(connection.gamma), np.sqrt(
         np.abs(of_kit).mean(axis=1) + stated**2 + repeatability**2 / 2

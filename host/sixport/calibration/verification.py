@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration.calibration import Calibration
+from sixport.calibration.covariance import kit_covariance
 from sixport.calibration.inputs import Connection
 from sixport.calibration.solve import as_reflection, at_the_port, examine
 from sixport.core.arrays import Floats
@@ -35,21 +36,28 @@ class Verification:
     """(F,): the distance that the uncertainties of the result and of the load allow."""
 
 
-def verify(calibration: Calibration, connection: Connection) -> Verification:
+def verify(calibration: Calibration, connection: Connection, *, own: bool = False) -> Verification:
     """Judges a calibration by a fresh capture of one known load.
 
     It holds if nine points in ten are within their limit and the detectors still agree with each other.
     A slight disagreement that neighbouring points share is no failure: one load gives nearly the same volts
     all along a sweep, and so meets the same uneven codes of the ADC.
+
+    If it is one of the calibration's `own` three standards, the kit's error cancels, and is not allowed for.
     """
     if connection.gamma is None:
         raise SixportError(
             f"{connection.name} has no known value, so it cannot verify a calibration; use a standard"
         )
-    judged = at_the_port(calibration, connection.capture, examine(calibration, connection.capture)[1])
+    points, judged = examine(calibration, connection.capture)
+    if own:
+        of_kit = kit_covariance(calibration._interpolator.at(connection.capture.frequency_hz), points)
+        allowed_for = judged.covariance - of_kit + 2 * calibration._connector_covariance  # it was mated twice
+    else:
+        load_u95 = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty)
+        allowed_for = judged.covariance + calibration._connector_covariance + round_covariance(load_u95)
+    judged, limit = at_the_port(calibration, connection.capture, judged), _MARGIN * radius_95(allowed_for)
     result = as_reflection(calibration, connection.capture, judged)
-    load_u95 = np.asarray(0.0 if connection.uncertainty is None else connection.uncertainty)
-    limit = _MARGIN * radius_95(judged.covariance + round_covariance(load_u95))
     error = np.abs(result.gamma - connection.gamma)
     counted = judged.flags & ~(Flag.MISFIT | Flag.LAW_RANGE) == 0
     if judged.cause:

@@ -12,6 +12,7 @@ from sixport.cli import calibrating
 from sixport.files.kit import read_kit
 from sixport.modes.calibrate.guide import CalibrationGuide, calibrate
 from sixport.modes.calibrate.plot import calibration_figure
+from sixport.modes.calibrate.verifying import verify_with
 from tests.modes.bench import STANDARDS, FastInstrument, OperatedInstrument, error_of, save_capture
 
 PORT = "sim:junction=hybrid,detector=diode,kit=hobby,seed=5"
@@ -142,3 +143,13 @@ def test_the_guide_offers_learning_to_a_person_only(sixport_cli, monkeypatch, pe
     assert ("Learn them from the cables?" in said, "Not taken" in said) == (person, "500" in typed)
     assert said.index("a barrel, which has a jack") < said.index("[1/7]")
     assert note in " ".join(sixport.read_calibration("a.cal").notes)
+
+
+def test_a_doubtful_kit_does_not_blind_verify(captures):
+    """The kit's error is the same in both connections of its load."""
+    typical = sixport.calibrate_folder(captures, kit="typical-sma")
+    assert verify_with(FastInstrument(PORT), typical).holds
+    another = OperatedInstrument(["resistor-53"], PORT)
+    assert not verify_with(another, typical).holds
+    another.loads = ["resistor-53"]
+    assert verify_with(another, typical, kit="typical-sma").holds

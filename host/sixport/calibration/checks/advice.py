@@ -1,8 +1,11 @@
 """Where a calibration is weak, and what to connect to mend it.
 
 One more load adds its information H to that of the constants, so their covariance C would become
-(C⁻¹ + H)⁻¹. The advice is the load in the drawer that leaves the least error over the chart.
+(C⁻¹ + H)⁻¹. The advice is the load that leaves the least error over the chart: one of the shopping
+list if that helps, or else any in the drawer.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.ndimage import binary_closing
@@ -11,7 +14,7 @@ from sixport.calibration.chart import WEAK, chart_metric, rms_error
 from sixport.calibration.constants import Constants
 from sixport.calibration.fit.leastsq import Loads, normal_equations
 from sixport.calibration.junction import CONSTANTS
-from sixport.calibration.loads import DRAWER, Suggestion
+from sixport.calibration.loads import DRAWER, LISTED, Suggestion
 from sixport.core.arrays import Bools, Floats, Ints
 from sixport.core.batch import inverse, runs, spread
 from sixport.core.flags import Flag
@@ -88,19 +91,23 @@ def _remedy(constants: Constants, relative: Floats, misfit: Floats, *, lead_in: 
             "the readings do not fit there, so unless that is outside the board's range, look for harmonics, "
             "interference or a loose connection"
         )
-    load, left = _best_load(constants, relative, prior_sigma=np.inf)
+    load, left = _best_load(constants, relative, LISTED, prior_sigma=np.inf)
+    if left >= _WORTH_ADDING:
+        load, left = _best_load(constants, relative, DRAWER, prior_sigma=np.inf)
     if left < _WORTH_ADDING or np.any(constants.flags & Flag.AMBIGUOUS):
         return f"{lead_in}add {load.words}, as an unknown load"
-    standard = _best_load(constants, relative, prior_sigma=0.0)[0]
+    standard = _best_load(constants, relative, DRAWER, prior_sigma=0.0)[0]
     return (
         "more unknown loads would help little, so take more samples, or add a known standard such as "
         f"{standard.words}"
     )
 
 
-def _best_load(constants: Constants, relative: Floats, prior_sigma: float) -> tuple[Suggestion, float]:
+def _best_load(
+    constants: Constants, relative: Floats, among: Sequence[Suggestion], prior_sigma: float
+) -> tuple[Suggestion, float]:
     """The load that would lower the error most, and the share of the error that it would leave."""
-    choices = [load for load in DRAWER if load.is_short(constants.frequency_hz[0])]
+    choices = [load for load in among if load.is_short(constants.frequency_hz[0])]
     gamma = np.stack([load.gamma(constants.frequency_hz) for load in choices], axis=1)
     power = constants.junction.power(gamma)
     weight = 1 / (relative[:, None, None] * (power + _NULL_FILL * power.mean(axis=1, keepdims=True)))

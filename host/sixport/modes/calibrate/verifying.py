@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sixport.calibration import Calibration, Connection, Verification, verify
+from sixport.calibration import Calibration, Connection, Verification, standards_of, verify
 from sixport.core.arrays import Complexes, Floats
 from sixport.core.capture import Capture
 from sixport.core.errors import SixportError
@@ -15,7 +15,7 @@ from sixport.core.rounding import restored
 from sixport.core.sweep import Sweep
 from sixport.core.uncertainty import round_covariance
 from sixport.files.atomic import StrPath
-from sixport.files.kit import Kit, as_kit
+from sixport.files.kit import BASIC, Kit, as_kit
 from sixport.files.standards import Known, standard_from_file, tabulated
 from sixport.files.text import one_line
 from sixport.guide.steps import connected
@@ -42,7 +42,9 @@ def verify_with(
     gamma, radius = value_of(standard, calibration, kit, frequency_hz)
     if not isinstance(source, Capture):
         source = capture_standard(source, calibration, standard, gamma, calibration.sweep, progress)
-    return verify(calibration, Connection(one_line(Path(standard).stem), source, gamma, radius))
+    standards = standards_of(calibration)
+    own = kit is None and str(standard).lower() in standards and len(standards) == len(BASIC)
+    return verify(calibration, Connection(one_line(Path(standard).stem), source, gamma, radius), own=own)
 
 
 def capture_standard(
