@@ -29,10 +29,13 @@ def error(user):
 
 def test_one_connection_takes_the_drift_out(launch, stored_calibration):
     user = launch("sim:warm=15", Path(shutil.copy(stored_calibration, "my.cal")))
-    before = error(user)
+    before, remarks = error(user), user.window.remarks
+    assert remarks.isVisible() and "sixport refresh" in remarks.text()
+    assert user.window.sidebar.widget().width() <= user.window.sidebar.viewport().width()
     refresh(user)
     assert error(user) < before / 3 and "refreshed" in user.notice
-    assert "refreshed" in user.window.calibration.source.text()
+    assert not remarks.isVisible()
+    assert "refreshed" in user.window.calibration.age.text()
     assert any(note.startswith("Refreshed") for note in read_calibration("my.cal").notes)
 
 

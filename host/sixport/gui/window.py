@@ -26,7 +26,7 @@ from sixport.gui.panels.calibration import CalibrationPanel
 from sixport.gui.panels.instrument import InstrumentPanel
 from sixport.gui.panels.limit import LimitPanel
 from sixport.gui.panels.markers import MarkerPanel
-from sixport.gui.panels.status import Banner, StatusBar
+from sixport.gui.panels.status import Banner, Remarks, StatusBar
 from sixport.gui.panels.sweep import SweepPanel
 from sixport.gui.panels.traces import TracePanel
 from sixport.gui.panels.virtual import VirtualPanel
@@ -54,7 +54,7 @@ class Window(QMainWindow):
         self.virtual, self.traces = VirtualPanel(session), TracePanel(session)
         self.limit = LimitPanel(session)
         self.markers = MarkerPanel(session, self.limit)
-        self.banner, self.status = Banner(session), StatusBar(session)
+        self.banner, self.remarks, self.status = Banner(session), Remarks(session), StatusBar(session)
         self._views_of = {SIX_PORT.key: reflection.tabs(session), SCALAR.key: scalar.tabs(session)}
         self.views = [view for views in self._views_of.values() for view in views]
         self.tabs = QTabWidget()
@@ -95,6 +95,7 @@ class Window(QMainWindow):
         main.setSpacing(5)
         main.addWidget(self.banner)
         main.addWidget(self.tabs, 1)
+        main.addWidget(self.remarks)
         main.addWidget(self.markers)
         self.setCentralWidget(centre := QWidget())
         layout = QHBoxLayout(centre)

@@ -9,6 +9,7 @@ from sixport.core.arrays import Bools, Complexes
 from sixport.core.averaging import average_captures
 from sixport.core.capture import Capture
 from sixport.core.grids import same_grid
+from sixport.core.simulated import simulation_note
 from sixport.core.sweep import Sweep
 from sixport.gui.live.modes import mode_of
 from sixport.gui.live.modes.base import Correction
@@ -32,6 +33,8 @@ class Frame:
     """At those of the capture's points that the calibration covers, if there are any."""
     truth: Complexes | None = None
     """At each of the capture's points, on the virtual instrument."""
+    remarks: tuple[str, ...] = ()
+    """Those of the result's notes that this sweep earned, and not every one with its calibration."""
 
     @property
     def simulated(self) -> bool:
@@ -54,10 +57,14 @@ def solve_frame(plan: Plan, captures: Sequence[Capture]) -> Frame:
     if correction is None or not (covered := correction.covers(capture.frequency_hz)).any():
         return Frame(plan, capture, len(captures), None)
     result = mode_of(correction).solve(correction, _points_of(capture, covered))
+    usual = (*correction.notes, *simulation_note([capture]))
+    remarks = tuple(note for note in result.notes if note not in usual)
     notes = [f"Mean of {len(captures)} sweeps."] * (len(captures) > 1)
     if not covered.all():
         notes.append(f"{np.sum(~covered)} points that the calibration does not cover are left out.")
-    return Frame(plan, capture, len(captures), replace(result, notes=(*result.notes, *notes)))
+    return Frame(
+        plan, capture, len(captures), replace(result, notes=(*result.notes, *notes)), remarks=remarks
+    )
 
 
 def _points_of(capture: Capture, which: Bools) -> Capture:

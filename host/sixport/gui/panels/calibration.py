@@ -20,7 +20,7 @@ class CalibrationPanel(QWidget):
         self.mode = combo_box(*(mode.name for mode in MODES))
         self.mode.activated.connect(lambda index: session.set_mode(MODES[index]))
         self.mode.setToolTip(". ".join(f"{mode.name} measures {mode.measures}" for mode in MODES))
-        self.coverage, self.source = label(), label(tone="hint")
+        self.coverage, self.source, self.age = label(), label(tone="hint"), label(tone="hint")
         self.calibrate = button("Calibrate…", calibrate)
         self.open = button("Open…", self.ask_for_file)
         self.report = button("Report", report)
@@ -28,8 +28,10 @@ class CalibrationPanel(QWidget):
         layout = form(self)
         layout.addRow(row(label("Calibration", "heading", wrap=False), self.mode))
         layout.addRow(self.coverage)
-        layout.addRow(self.source)
-        layout.addRow(row(self.calibrate, self.refresh, self.open, self.report))
+        layout.addRow(beside := row(self.source, self.refresh))
+        beside.setStretch(0, 1)
+        layout.addRow(self.age)
+        layout.addRow(row(self.calibrate, self.open, self.report))
         session.state_changed.connect(self._show)
 
     def ask_for_file(self) -> None:
@@ -62,14 +64,16 @@ class CalibrationPanel(QWidget):
         self.coverage.setText(words)
         set_tone(self.coverage, tone)
         self.source.setText(_source(session.calibrator))
-        self.source.setVisible(bool(self.source.text()))
+        correction = session.calibrator.correction
+        self.age.setText("" if correction is None else session.mode.age(correction).capitalize())
+        for each in (self.source, self.age):
+            each.setVisible(bool(each.text()))
         self.mode.setCurrentIndex(MODES.index(session.mode))
         self.calibrate.setEnabled(session.online and not session.calibrator.busy)
-        stored = session.calibrator.path is not None
-        self.refresh.setVisible(bool(session.mode.refresher))
-        self.refresh.setEnabled(stored and self.calibrate.isEnabled())
+        self.refresh.setVisible(bool(session.mode.refresher and session.calibrator.path))
+        self.refresh.setEnabled(self.refresh.isVisibleTo(self) and self.calibrate.isEnabled())
         self.open.setEnabled(bool(session.identity))
-        self.report.setEnabled(session.calibrator.correction is not None)
+        self.report.setEnabled(correction is not None)
 
 
 def _source(calibrator: Calibrator) -> str:
@@ -77,7 +81,6 @@ def _source(calibrator: Calibrator) -> str:
         return f"Automatic, for {calibrator.automatic.description}"
     if calibrator.path is None or calibrator.correction is None:
         return ""
-    mode = mode_of(calibrator.correction)
-    count, age = len(mode.warnings(calibrator.correction)), mode.age(calibrator.correction)
+    count = len(mode_of(calibrator.correction).warnings(calibrator.correction))
     warnings = f" ({count} warning{'s' * (count > 1)})" if count else ""
-    return plain(calibrator.path.name, 28) + warnings + f", {age}" * bool(age)
+    return plain(calibrator.path.name, 22) + warnings

@@ -1,9 +1,10 @@
-"""The banner above the charts, and the line below them."""
+"""The banner above the charts, and the lines below them."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QWidget
+from PySide6.QtWidgets import QLabel, QProgressBar, QSizePolicy, QStatusBar, QWidget
 
 from sixport.core.text import span_text
+from sixport.gui.live.frames import Plan
 from sixport.gui.live.modes import MODES
 from sixport.gui.session import Session
 from sixport.gui.widgets import button, label, row, set_tone
@@ -28,6 +29,25 @@ class Banner(QWidget):
         set_tone(self.words, notice.tone)
         self.use_virtual.setVisible(notice.about_link and not self._session.identity)
         self.setVisible(bool(notice.text))
+
+
+class Remarks(QLabel):
+    """What the latest sweep shows, such as drift or bursts. Once there it stays, lest the charts jump."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.hide()
+        self._session = session
+        self._plan: Plan | None = None
+        session.data_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        frame = self._session.frame
+        remarks = frame.remarks if frame else ()
+        self.setText(" ".join(remarks) or "This sweep shows nothing amiss.")
+        set_tone(self, "caution" if remarks else "hint")
+        self.setVisible(bool(remarks or (frame and frame.plan is self._plan and not self.isHidden())))
+        self._plan = frame.plan if frame else None
 
 
 class StatusBar(QStatusBar):

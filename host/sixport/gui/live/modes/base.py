@@ -24,6 +24,9 @@ class Correction(Protocol):
     @property
     def sweep(self) -> Sweep: ...
 
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
     def covers(self, frequency_hz: ArrayLike) -> Bools: ...
 
 
