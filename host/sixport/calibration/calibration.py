@@ -9,6 +9,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sixport.calibration.checks.level import Thermometer
 from sixport.calibration.constants import Constants
 from sixport.calibration.expected import expected_u95
 from sixport.calibration.inputs import Connection, Options
@@ -153,6 +154,10 @@ class Calibration:
     @cached_property
     def _expected_error(self) -> Floats:
         return expected_u95(self.law, self._noise, self._constants, self._connector_covariance)
+
+    @cached_property
+    def _thermometer(self) -> Thermometer | None:
+        return Thermometer.of(self)
 
     @cached_property
     def _interpolator(self) -> Interpolator:

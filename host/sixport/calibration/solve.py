@@ -3,7 +3,7 @@
 1. volts → four powers and their variances    powers.py
 2. powers → Γ                                 locate.py
 3. every error → the covariance of Γ          covariance.py
-4. what is left over → flags                  checks/points.py, checks/drift.py
+4. what is left over → flags                  checks/points.py, drift.py, level.py
 5. is the capture wrong as a whole?           checks/whole.py
 6. what came in at the test port?             checks/stray.py
 """
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sixport.calibration.checks.points import Judged, judge, noise_scale
+from sixport.calibration.checks.points import NO_EVIDENCE, Judged, judge, noise_scale
 from sixport.calibration.checks.stray import judge_stray
 from sixport.calibration.checks.whole import judge_sweep
 from sixport.calibration.constants import Constants
@@ -71,7 +71,10 @@ def examine(calibration: "Calibration", capture: Capture) -> tuple[Points, Judge
     points.flags |= flags
     if not np.isfinite(readings.sigma_v).any():
         points.scale_noise(noise_scale(points))
-    judged = judge_sweep(calibration, capture, readings, solve, judge(capture.frequency_hz, points))
+    thermometer, evidence = calibration._thermometer, points.flags & NO_EVIDENCE == 0
+    likely_drift = thermometer.likely_drift(capture, evidence) if thermometer else 0.0
+    judged = judge(capture.frequency_hz, points, likely_drift)
+    judged = judge_sweep(calibration, capture, readings, solve, judged)
     return points, judge_stray(calibration, capture, points, judged)
 
 

@@ -70,6 +70,10 @@ class Request:
             raise click.UsageError("--slope is for log detectors only; leave it out")
         if self.load_ohms is not None and not is_learn(self.kit):
             raise click.UsageError(f"--load-ohms goes with --kit {LEARN}; add that, or leave it out")
+        if _is_kit(self.target) and (is_learn(self.kit) or _has_learnt(self.source)):
+            raise click.UsageError(
+                f"{self.target} names the kit; add -o bench.cal for the calibration itself"
+            )
         check_writable(self.target)
         for other in self.others:
             check_writable(other, (*_PICTURES, _KIT))
@@ -116,6 +120,10 @@ class Request:
 
 def _is_kit(path: Path) -> bool:
     return path.suffix.lower() == _KIT
+
+
+def _has_learnt(source: Path | None) -> bool:
+    return source is not None and source.is_file() and read_calibration(source)._learnt
 
 
 def run(request: Request) -> None:
@@ -244,9 +252,9 @@ def _conclude(
         if calibration._learnt:
             contents |= render_kit(own_kit(calibration), path)
         else:
+            remedy = f"; to try with these captures, give --from {request.target} --kit {LEARN}"
             warnings.append(
-                f"{path} was not written, since no kit was learnt; to try without connecting anything again, "
-                f"give --from {request.target} --kit {LEARN}"
+                f"{path} was not written, since no kit was learnt{remedy * (not is_learn(request.kit))}"
             )
     if plots:
         from sixport.modes.calibrate.plot import calibration_figure

@@ -13,6 +13,7 @@ from sixport.files.kit import read_kit
 from sixport.modes.calibrate.guide import CalibrationGuide, calibrate
 from sixport.modes.calibrate.plot import calibration_figure
 from sixport.modes.calibrate.verifying import verify_with
+from sixport.modes.twoport.guide import measure_two_port
 from tests.modes.bench import STANDARDS, FastInstrument, OperatedInstrument, error_of, save_capture
 
 PORT = "sim:junction=hybrid,detector=diode,kit=hobby,seed=5"
@@ -153,3 +154,27 @@ def test_a_doubtful_kit_does_not_blind_verify(captures):
     assert not verify_with(another, typical).holds
     another.loads = ["resistor-53"]
     assert verify_with(another, typical, kit="typical-sma").holds
+
+
+def test_swapped_standards_are_named_whatever_the_kits_uncertainty(captures, tmp_path):
+    folder = shutil.copytree(captures, tmp_path / "swapped")
+    for old, new in (("short", "held"), ("load", "short"), ("held", "load")):
+        (folder / f"{old}.csv").rename(folder / f"{new}.csv")
+    swapped = sixport.calibrate_folder(folder, kit="learn")
+    assert swapped.flags.all() and any("and load seem to be swapped" in text for text in swapped.warnings)
+
+
+def test_a_wrong_resistance_is_doubted(captures):
+    (warning,) = sixport.calibrate_folder(captures, kit="learn", load_ohms=OHMS - 3).warnings
+    assert re.search(r"the cables come out at 4[67]\.\d ohms; measure the load again", warning)
+
+
+def test_a_two_port_uses_the_learnt_kit(learnt):
+    instrument = FastInstrument(f"{PORT},dut=pad-3")
+    result = measure_two_port(instrument, learnt)
+    assert result.s[:, 0, 0] == pytest.approx(instrument.models.truth(result.frequency_hz), abs=0.02)
+
+
+def test_a_kits_name_alone_does_not_get_the_calibration(sixport_cli, learnt):
+    sixport.save_calibration(learnt, "a.cal")
+    assert "names the kit" in sixport_cli("calibrate", "--from", "a.cal", "-o", "k.toml", status=2).output

@@ -64,8 +64,11 @@ def band_terms(frequency_hz: Floats, band_hz: Floats, terms: int) -> Floats:
     return np.asarray(legvander((2 * frequency_hz - low - high) / high, terms - 1), np.float64)
 
 
-def find_drift(frequency_hz: Floats, points: Points, usable: Bools) -> Drift | None:
-    """None unless the `usable` (F,) points show drift, and no more than drift can be."""
+def find_drift(frequency_hz: Floats, points: Points, usable: Bools, likely: float) -> Drift | None:
+    """None unless the `usable` (F,) points show drift, and no more than drift can be.
+
+    If there is another sign of it, `likely` is the rms that it suggests, and no less is assumed.
+    """
     rows = np.flatnonzero(usable)
     rows = rows[spread(rows.size, _MOST_POINTS)]
     if not rows.size:
@@ -80,8 +83,8 @@ def find_drift(frequency_hz: Floats, points: Points, usable: Bools) -> Drift | N
         chi2 = left**2 / variance[rows]
         kept = chi2 <= _WILD * max(float(np.median(chi2)), 1)
         weighted = design.T * (weight * kept)
-        odds, mean, moment = _posterior(weighted @ design, weighted @ residual)
-        if odds < LIKELY:
+        odds, mean, moment = _posterior(weighted @ design, weighted @ residual, np.maximum(SIZES, likely))
+        if odds < LIKELY and not likely:
             return None
         left = residual - design @ mean
     gains = terms @ mean.reshape(DETECTORS, -1).T
@@ -95,13 +98,13 @@ def find_drift(frequency_hz: Floats, points: Points, usable: Bools) -> Drift | N
     return Drift(left**2 / variance, by_gains @ of_gains @ by_gains.mT)
 
 
-def _posterior(information: Floats, gradient: Floats) -> tuple[float, Floats, Floats]:
-    """Twice the log of the odds against no drift, and the mean and second moment, averaged over `SIZES`."""
+def _posterior(information: Floats, gradient: Floats, sizes: Floats) -> tuple[float, Floats, Floats]:
+    """Twice the log of the odds against no drift, and the mean and second moment, averaged over `sizes`."""
     eigenvalues, axes = np.linalg.eigh(information)
-    gain = 1 + SIZES[:, None] ** 2 * np.maximum(eigenvalues, 0)
-    variance, along = SIZES[:, None] ** 2 / gain, gradient @ axes
+    gain = 1 + sizes[:, None] ** 2 * np.maximum(eigenvalues, 0)
+    variance, along = sizes[:, None] ** 2 / gain, gradient @ axes
     log_odds = (variance * along**2 - np.log(gain)).sum(axis=1) / 2
     total = logsumexp(log_odds)
     share, means = np.exp(log_odds - total), variance * along
     moment = np.diag(share @ variance) + (means.T * share) @ means
-    return 2 * float(total - np.log(SIZES.size)), axes @ (share @ means), axes @ moment @ axes.T
+    return 2 * float(total - np.log(sizes.size)), axes @ (share @ means), axes @ moment @ axes.T

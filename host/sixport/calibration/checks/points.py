@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sixport.calibration.chart import WEAK
-from sixport.calibration.checks.drift import Drift, find_drift
+from sixport.calibration.checks.drift import Drift, find_drift, sharing
 from sixport.calibration.covariance import Points
 from sixport.calibration.locate import Roots, activity
 from sixport.core.arrays import Bools, Complexes, Floats, Ints
@@ -28,6 +28,8 @@ DRIFT_CHI2, _DRIFT_HALF_WIDTH = 4.0, 15
 eight points once in 10,000 times."""
 _DRIFT_NOTED, NOISE_NOTED = 0.2, 4
 """By judgement, the share of drifted points, and the factor on the noise's variance, that earn a note."""
+_SEPARATE_MISFITS = 2
+"""Close points share their errors, so it takes so many separate stretches to speak of drift. By judgement."""
 _CHANGED_SIGMAS = 2.5
 """Noise counts as changed if its estimate is this many standard deviations off: once in 100 by chance."""
 _NOISIEST = 0.03
@@ -69,12 +71,16 @@ def spare_chi2(points: Points) -> Floats:
     return result
 
 
-def judge(frequency_hz: Floats, points: Points) -> Judged:
+def judge(frequency_hz: Floats, points: Points, likely_drift: float) -> Judged:
+    """`likely_drift` is as for `find_drift`."""
     total = points.white + points.systematic + points.calibration
     covariance, residual_variance = total[:, :2, :2], total[:, 2, 2] + TINY
     evidence = points.flags & NO_EVIDENCE == 0
     unsteady = levels_disagree(points.level_chi2 / np.maximum(points.noise_scale, 1), points.level_dof)
-    whole_chi2, drift = spare_chi2(points), find_drift(frequency_hz, points, evidence & ~unsteady)
+    whole_chi2, drift = (
+        spare_chi2(points),
+        find_drift(frequency_hz, points, evidence & ~unsteady, likely_drift),
+    )
     chi2 = drift.chi2 if drift else whole_chi2
     misfit = chi2 > MISFIT
     nearby_chi2 = np.ones(len(chi2))
@@ -97,7 +103,7 @@ def judge(frequency_hz: Floats, points: Points) -> Judged:
         | np.where(points.calibration_error > WEAK, Flag.WEAK_CAL, 0)
     )
     scale = float(points.noise_scale.max())
-    notes = _notes(scale, drifted, drift)
+    notes = _notes(scale, drifted, drift, sharing(frequency_hz))
     return Judged(
         points.roots.gamma, covariance, widening, flags, drifted, whole_chi2, scale, notes, drift=drift
     )
@@ -111,16 +117,16 @@ def _distance_to_other(roots: Roots, residual_variance: Floats, covariance: Floa
     return np.where((worse_by < DECISIVE) & (distance > radius_95(covariance)), distance, 0)
 
 
-def _notes(scale: float, drifted: Bools, drift: Drift | None) -> list[str]:
+def _notes(scale: float, drifted: Bools, drift: Drift | None, shared_by: Floats) -> list[str]:
     notes = []
     if scale > NOISE_NOTED:
         notes.append(
             f"The capture does not state its noise. Its residuals show {np.sqrt(scale):.2g} times "
             "that of the calibration, and u95 allows for it."
         )
-    if drift or drifted.mean() > _DRIFT_NOTED:
+    if drift or (drifted.mean() > _DRIFT_NOTED and np.sum(drifted / shared_by) >= _SEPARATE_MISFITS):
         notes.append(
-            "The readings fit the calibration worse than they should, and u95 is widened to match. "
+            "The readings differ from the calibration's more than they should, and u95 is widened to match. "
             f"The instrument may have drifted: {REMEDY}."
         )
     return notes

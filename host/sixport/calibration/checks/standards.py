@@ -35,6 +35,9 @@ _ACTIVE_FROM, _ACTIVE_ERRORS, _ACTIVE_SHARE = 1.03, 8, 0.15
 _RIM_PER_KIT = 2
 """An error e in the load moves Γ by e (1 − Γ²), so it can take the rim out by twice as much."""
 
+_UNLIKE = 0.5
+"""Standards whose |Γ| differ by this are a load and a reflection."""
+
 _SURE_ERROR = 0.02
 """Only the better half of the frequencies is looked at, and any other with less rms error than this."""
 _FEWEST_FREQUENCIES, _LEAST_BAND_RATIO = 8, 1.5
@@ -100,26 +103,30 @@ def active_loads(inputs: Inputs, loads: Loads, fit: Fit, error: Floats) -> str |
         return None
     loads, gamma, names = loads[rows], fit.gamma[rows], inputs.names
     known = np.flatnonzero(loads.known.any(axis=0))
-    of_kit = _RIM_PER_KIT * CIRCLE_95 * inputs.stated.sigma[:, known].max(axis=1)
-    limit = (_ACTIVE_FROM + _ACTIVE_ERRORS * error + of_kit)[rows, None]
+    limit = _ACTIVE_FROM + _ACTIVE_ERRORS * error[rows, None]
 
-    def active(gamma: Complexes) -> Bools:
-        result: Bools = (np.abs(gamma) > limit) & loads.unknown
+    def active(gamma: Complexes, allowance: Floats | float = 0.0) -> Bools:
+        result: Bools = (np.abs(gamma) > limit + allowance) & loads.unknown
         return result
 
     as_named = active(gamma)
     if as_named.any(axis=1).mean() < _ACTIVE_SHARE:
         return None
+    of_kit = _RIM_PER_KIT * CIRCLE_95 * inputs.stated.sigma[rows][:, known].max(axis=1, keepdims=True)
     if known.size == 3:  # exchanging two then moves every Γ by a Möbius map, and needs no new fit
         values, counts = loads.gamma[:, known], {}
         for i, j in itertools.combinations(range(3), 2):
             order = np.arange(3)
             order[[i, j]] = j, i
-            counts[i, j] = active(moebius(box_between(values, values[:, order]), gamma)).sum()
+            # Exchanging short and open changes no |Γ|, so the kit's allowance would make it look a cure.
+            allowance = of_kit * (np.abs(np.abs(values[:, i]) - np.abs(values[:, j])).mean() > _UNLIKE)
+            counts[i, j] = active(moebius(box_between(values, values[:, order]), gamma), allowance).sum()
         i, j = min(counts, key=lambda pair: counts[pair])
         if counts[i, j] <= as_named.sum() / _MENDS_ACTIVE:
             message = _swapped_message(names[known[i]], names[known[j]])
             return f"{message}, since one may instead be another load altogether"
+    if active(gamma, of_kit).any(axis=1).mean() < _ACTIVE_SHARE:
+        return None
     worst = int(as_named.sum(axis=0).argmax())
     return (
         f"{names[worst]} comes out with |Γ| up to {np.percentile(np.abs(gamma[:, worst]), 95):.2f}, which no "

@@ -14,8 +14,8 @@ from sixport.core.arrays import Complexes, Floats
 
 _TOP_HZ = 4.4e9
 
-LOAD_AT_DC, BY_MULTIMETER = 0.0075, 0.0015
-"""0.75 Ω; and 0.15 Ω, for a cheap meter whose leads' resistance has been taken off."""
+LOAD_AT_DC, BY_MULTIMETER = 0.0075, 0.002
+"""0.75 Ω; and 0.2 Ω, for a cheap meter whose leads' resistance has been taken off."""
 
 _LOAD = {0: 0.045, 20e-12: 0.045, 40e-12: 0.045, 60e-12: 0.035, 85e-12: 0.025, 120e-12: 0.01, 170e-12: 0.004}
 """By depth. Together they are 0.09, which is 130 fF or 330 pH. The spread in depth is by judgement."""

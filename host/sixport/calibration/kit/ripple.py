@@ -48,6 +48,10 @@ maker's plugs do. By judgement."""
 _UNMODELLED = 0.004
 """The 95% radius of what no shape follows. It is set so that u95 holds on simulated kits of other forms."""
 
+SURPRISING = 6
+"""Standard deviations, beyond which the priors do not describe these parts, and u95 grows. By judgement:
+about one simulated kit in 50 passes it."""
+
 _TELLS = 0.7
 """The cables must bring the load's uncertainty below this share of the prior's, or the prior is kept."""
 
@@ -62,6 +66,8 @@ class LearntKit:
     """The loads that it was learnt from."""
     surprise: float
     """The largest coefficient, of the kit or of a near end, in standard deviations of its prior."""
+    cables_ohms: float
+    """The cables' mean impedance. It rests on the load's resistance, and so tests that."""
 
 
 def learn_kit(
@@ -97,14 +103,18 @@ def learn_kit(
         u95 = _u95(shapes, covariance)
         if u95[:, 2].mean() > _TELLS * prior_u95[:, 2].mean():
             break
+        near_ends = _sharing(len(spirals)) @ mean[shapes.shape[2] :].reshape(len(spirals), -1)
+        ohms = 50 + 100 * float((near_ends @ near_end_shapes(np.zeros(1))[0][0].real).mean())
+        surprise = float(np.abs(mean).max())
+        u95 = np.hypot(u95, _UNMODELLED) * max(surprise / SURPRISING, 1) ** 2
         names = tuple(name for name in loads if any(name == spiral.name for spiral in spirals))
-        return LearntKit(
-            nominal + shapes @ mean[: shapes.shape[2]],
-            np.hypot(u95, _UNMODELLED),
-            names,
-            float(np.abs(mean).max()),
-        )
+        return LearntKit(nominal + shapes @ mean[: shapes.shape[2]], u95, names, surprise, ohms)
     return None
+
+
+def _sharing(count: int) -> Floats:
+    """(N, N): what turns independent coefficients into those of N cables that are partly alike."""
+    return np.asarray(np.linalg.cholesky(_ALIKE + (1 - _ALIKE) * np.eye(count)), np.float64)
 
 
 def _u95(shapes: Complexes, covariance: Floats) -> Floats:
@@ -118,9 +128,8 @@ def _fit(
     count, size = len(spirals), shapes.shape[2]
     read = np.stack([spiral.gamma for spiral in spirals], axis=1)
     plain = np.stack([spiral.plain for spiral in spirals], axis=1)
-    sharing = np.linalg.cholesky(_ALIKE + (1 - _ALIKE) * np.eye(count))
     of_rho, of_epsilon = (
-        np.einsum("nm,fj->fnmj", sharing, each).reshape(len(read), count, -1)
+        np.einsum("nm,fj->fnmj", _sharing(count), each).reshape(len(read), count, -1)
         for each in near_end_shapes(frequency_hz)
     )
     slow, turns = _slow_basis(frequency_hz), np.array([spiral.turns for spiral in spirals])

@@ -16,8 +16,8 @@ _FLAT_LOSS, _LEAST_SIZE = 0.1, 0.4
 """A cable's loss vanishes toward zero frequency. A load that keeps this many nepers there, as 0.45 dB of
 attenuator does, may have a mismatch that looks like the kit's. Nor is a |Γ| below the second figure used."""
 
-_OFF_A_SPIRAL = 0.25
-"""The rms by which ln Γ may stray from a plain spiral: as it does under a load that reflects 0.18."""
+_OFF_A_SPIRAL = 0.5
+"""The rms by which ln Γ may stray from a plain spiral: as it does under a load that reflects 0.35."""
 
 
 @dataclass(frozen=True)

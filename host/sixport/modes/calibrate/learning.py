@@ -7,7 +7,7 @@ import numpy as np
 
 from sixport.calibration import Calibration
 from sixport.calibration.kit.prior import BY_MULTIMETER, LOAD_AT_DC
-from sixport.calibration.kit.ripple import learn_kit
+from sixport.calibration.kit.ripple import SURPRISING, learn_kit
 from sixport.calibration.kit.spirals import shortest_cable_cm
 from sixport.calibration.loads import LISTED
 from sixport.core.arrays import Floats
@@ -23,8 +23,8 @@ from sixport.files.standards import Circuit
 _LOAD_OHMS = (45, 55)
 """Beyond these, it is another load or a wrong reading."""
 
-_SURPRISING = 6
-"""Standard deviations of the prior, by judgement. About one simulated kit in 50 passes it."""
+_CABLES_OHMS = 1.7
+"""How far from 50 Ω the cables may come out, on average. Simulated ones pass it once in 20 sets."""
 
 _LONGEST_CM = 200
 """No longer cable is worth advising."""
@@ -35,7 +35,8 @@ def starting_kit(
 ) -> Kit:
     """As `as_kit`; but for "learn", the typical one, marked to be learnt.
 
-    Moving the plane of a `base` takes no cables to learn from, so it uses any kit that `base` has learnt.
+    Work on top of a `base`, such as moving its plane, has no cables to learn from. It uses any kit that
+    `base` has learnt.
     """
     if load_ohms is not None and (base or not is_learn(kit)):
         raise SixportError(f"the load's resistance serves only to learn a kit, with the kit '{LEARN}'")
@@ -94,17 +95,27 @@ def learnt_from(first: Calibration, start: Kit) -> tuple[Kit | None, list[str]]:
         "the kit or the cables came out far from any usual ones, so u95 may be too small; check that the "
         "cables are of 50 ohms, the short and open have no offset, and any resistance given is this load's"
     )
-    return kit, [surprise] * (learnt.surprise > _SURPRISING)
+    impedance = (
+        f"the kit is in doubt: with a load of {start.load_ohms or 0:.1f} ohms the cables come out at "
+        f"{learnt.cables_ohms:.1f} ohms; measure the load again, less the meter's leads, or learn "
+        "without its ohms"
+    )
+    if start.load_ohms is not None and abs(learnt.cables_ohms - 50) > _CABLES_OHMS:
+        return kit, [impedance]
+    return kit, [surprise] * (learnt.surprise > SURPRISING)
 
 
 def _why_not(frequency_hz: Floats, sound_share: float) -> str:
     if sound_share < 0.5:
         return "most of the calibration is flagged"
     needed_cm = shortest_cable_cm(float(np.ptp(frequency_hz)))
-    longer = f"use a cable of {needed_cm:.0f} cm or more, or " * (needed_cm <= _LONGEST_CM)
+    remedies = [f"use a cable of {needed_cm:.0f} cm or more"] * (needed_cm <= _LONGEST_CM)
+    remedies += [
+        "check the standards" if could_learn(frequency_hz) else "calibrate over the board's whole range"
+    ]
     return (
-        "the sweep or the cables are too short to tell. A cable with no attenuator, open or shorted, must "
-        f"go round the chart a few times; {longer}calibrate over the board's whole range"
+        "the sweep or the cables are too short to tell, or no load reads as a bare cable does. One with no "
+        f"attenuator, open or shorted, must go round the chart a few times; {', or '.join(remedies)}"
     )
 
 

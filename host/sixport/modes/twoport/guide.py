@@ -17,13 +17,14 @@ from sixport.core.progress import Progress
 from sixport.core.reflection import Reflection
 from sixport.core.text import listed
 from sixport.files.atomic import StrPath, write_files
-from sixport.files.kit import BASIC, Kit, as_kit
+from sixport.files.kit import BASIC, Kit
 from sixport.files.touchstone import render_touchstone
 from sixport.guide.procedure import Guide
 from sixport.guide.scripted import Prompt, follow, temporary_folder
 from sixport.guide.steps import Step, connected
 from sixport.guide.store import PLACE
 from sixport.instrument import Instrument
+from sixport.modes.calibrate.learning import starting_kit
 from sixport.modes.twoport.result import TwoPort
 from sixport.modes.twoport.solve import check_count, coinciding, solve_two_port
 from sixport.modes.twoport.terminations import CHOICES, SLIDING, is_named, termination
@@ -44,7 +45,7 @@ class TwoPortGuide(Guide[TwoPort]):
         terminations: Sequence[str] = BASIC,
         kit: Kit | StrPath | None = None,
     ) -> None:
-        self._calibration, self._kit = calibration, as_kit(kit)
+        self._calibration, self._kit = calibration, starting_kit(kit, base=calibration)
         names = [name.strip().lower() for name in terminations]
         _check_terminations(names, self._kit, calibration.frequency_hz)
         marks = {
@@ -95,7 +96,9 @@ def _step(name: str, kit: Kit) -> Step:
     return Step(
         name,
         f"Put {what} on the device's far port, with its near port on the instrument.",
-        lambda virtual: virtual.connect_two_port(None, partial(_true_gamma, name, kit)),
+        lambda virtual: virtual.connect_two_port(
+            None, name if virtual.kit and name in BASIC else partial(_true_gamma, name, kit)
+        ),
         stays=True,
     )
 
@@ -118,7 +121,8 @@ def measure_two_port(
     """Sweep a reciprocal device once with each termination on its far port, and solve it.
 
     A termination is "short", "open", "load", a standard of `kit`, or a sliding short such as
-    "short-12.5mm". `prompt` and `folder` are as for `calibrate`.
+    "short-12.5mm". With no `kit`, they are those that `calibration` has learnt, if it has. `prompt` and
+    `folder` are as for `calibrate`.
     """
     folder = folder or temporary_folder()
     guide = TwoPortGuide(instrument, calibration, folder, terminations=terminations, kit=kit)
