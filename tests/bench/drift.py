@@ -1,12 +1,13 @@
 """Simulated drift: what it costs, whether it shows, and what one connection brings back.
 
-python -m tests.bench.drift [reference] [others] [sound] [mistakes]
+python -m tests.bench.drift [reference] [others] [sound] [alarms] [mistakes]
 """
 
 import copy
 import sys
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 
 import numpy as np
 
@@ -134,6 +135,17 @@ def sound():
         print(f"  {band[0]} to {band[1]} MHz".ljust(22), "    ".join(cells), flush=True)
 
 
+def alarms():
+    noted = []
+    for seed, load in product(range(BOARDS), ("antenna", "patch", "short", "resistor-25", "resistor-75")):
+        calibration, instrument = board(seed, BANDS_MHZ[0]), FastInstrument(f"sim:seed={seed},dut={load}")
+        for start in np.linspace(802e6, 1188e6, 10):
+            sweep = replace(calibration.sweep, frequency_hz=start + np.linspace(0, 10e6, 21))
+            notes = calibration.solve(instrument.capture(sweep)).notes
+            noted.append(any("sixport refresh" in note for note in notes))
+    print(f"With no drift, {sum(noted)} of {len(noted)} sweeps of 10 MHz note some")
+
+
 def mistakes():
     loads = ("load", "antenna", "short", "open", "resistor-75", "resistor-55", "pad-15-cable-30cm-open")
     print(f"The same, 10 °C warmer: how many refuse each of these as the load\n{'':22}{'  '.join(loads)}")
@@ -151,6 +163,6 @@ def mistakes():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (reference, others, sound, mistakes)}
+    parts = {part.__name__: part for part in (reference, others, sound, alarms, mistakes)}
     missed = [parts[name]() for name in sys.argv[1:] or parts]
     raise SystemExit(int(any(missed)))

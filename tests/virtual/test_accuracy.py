@@ -3,15 +3,18 @@
 from functools import partial
 
 import numpy as np
+import pytest
 
 from tests.virtual.study import (
     TARGETS,
+    default_build,
     flagged,
     inside_u95,
     module_build,
     percentiles,
     reference_build,
     trial,
+    wrong,
 )
 
 
@@ -19,6 +22,12 @@ def test_reference_boards_with_tolerances_meet_both_targets():
     trials = [trial(reference_build, seed) for seed in range(3)]
     assert np.all(percentiles(trials) <= TARGETS)
     assert inside_u95(trials) > 0.92 and flagged(trials) < 0.02
+
+
+@pytest.mark.parametrize("seed", [5, 28])
+def test_a_load_that_slides_toward_a_q_point_leaves_no_point_wrong_and_unflagged(seed):
+    """Near 3.3 GHz the list's loads hold these builds loosely."""
+    assert wrong([trial(default_build, seed)]) == 0
 
 
 def test_the_bottom_of_the_band_can_be_calibrated_by_itself():

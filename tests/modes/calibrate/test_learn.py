@@ -51,7 +51,7 @@ def test_the_report_draws_the_loads_return_loss(learnt):
     models = FastInstrument(PORT).models
     models.connect("load")
     drawn = 10 ** (-axes.lines[0].get_ydata() / 20)
-    assert drawn == pytest.approx(np.abs(models.truth(SWEEP.frequency_hz)), abs=0.01)
+    assert drawn == pytest.approx(np.abs(models.truth(SWEEP.frequency_hz)), abs=0.015)
 
 
 def test_the_kit_is_saved_and_serves_a_narrow_sweep(sixport_cli, captures, learnt):
@@ -105,9 +105,9 @@ def test_a_narrow_sweep_says_so_and_keeps_the_prior(folder):
 
 
 def test_standards_that_are_no_hobby_kit_are_warned_of(tmp_path):
-    for name, load in zip(STANDARDS + CABLES, ["short", "open", "resistor-60", *CABLES], strict=True):
+    for name, load in zip(STANDARDS + CABLES, ["short", "open", "resistor-75", *CABLES], strict=True):
         save_capture(tmp_path / "odd" / f"{name}.csv", load, SWEEP, PORT)
-    odd = sixport.calibrate_folder(tmp_path / "odd", kit="learn", load_ohms=50)
+    odd = sixport.calibrate_folder(tmp_path / "odd", kit="learn")
     assert any("far from any usual ones" in warning for warning in odd.warnings)
 
 

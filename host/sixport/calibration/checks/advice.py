@@ -22,7 +22,7 @@ from sixport.core.units import format_range
 
 # These choose what is said, and change no result. All are by judgement.
 _NOTICEABLE_ERROR, _TIMES_THE_MEDIAN = WEAK / 2, 3
-"""An unflagged frequency is called weak if its rms error in Γ passes both."""
+"""An unflagged frequency is called weak if its rms error in Γ passes both, or the second with a misfit."""
 _JOINED_SHARE = 1 / 40
 """Weak frequencies that come within this share of the sweep from each side of a gap are one range."""
 _WORST_ERROR = 0.1
@@ -44,7 +44,8 @@ def weak_ranges(constants: Constants, error: Floats, relative: Floats, misfit: F
     All are (F,): the rms `error` in Γ that the readings cause, a reading's `relative` error, and `misfit`.
     """
     flagged = constants.flags != 0
-    ranges = _ranges(flagged | (error > max(_NOTICEABLE_ERROR, _TIMES_THE_MEDIAN * np.median(error))))
+    noticeable = (error > _NOTICEABLE_ERROR) | (misfit > _MISFITTING)
+    ranges = _ranges(flagged | noticeable & (error > _TIMES_THE_MEDIAN * np.median(error)))
     badness = np.minimum(error, _WORST_ERROR) + _WORST_ERROR * flagged
     ranges.sort(key=lambda rows: -badness[rows].sum())
     warnings = []

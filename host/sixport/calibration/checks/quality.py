@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from sixport.calibration.calibration import Calibration
 from sixport.calibration.chart import WEAK
 from sixport.calibration.fit.four_probe import q_points_share_a_circle
 from sixport.calibration.fit.joint import JointFit
-from sixport.calibration.fit.leastsq import Fit, Loads, respond
+from sixport.calibration.fit.leastsq import Loads, respond
 from sixport.calibration.fit.mirror import Oriented
 from sixport.calibration.inputs import Inputs, MirrorError
 from sixport.core.arrays import Bools, Floats
@@ -33,8 +32,6 @@ _UNDETERMINED, _BEST_PERCENT = 0.4, 20
 """The rms error in Γ that is refused, if even this share of the frequencies is no better."""
 _STANDARDS_FOR_A_LINE = 5
 
-_NEARBY, _OUTSIDE_THE_RIM = 7, 1.03
-"""The frequencies whose median error says that a range is weak, and the |Γ| from which a load is active."""
 _UNSURE_LAW = 2 * WEAK
 """The expected u95 beyond which a law from one level is flagged: that of an rms error of about `WEAK`."""
 
@@ -107,17 +104,6 @@ def refuse_undetermined(inputs: Inputs, loads: Loads, error: Floats, second_mini
             "these connections do not determine the junction: the loads are too alike, or a detector is dead "
             "or of another kind; add loads that are spread over the Smith chart, known ones if you can"
         )
-
-
-def strayed(loads: Loads, fit: Fit, error: Floats) -> Bools:
-    """(F,): where the loads hold the fit so loosely that one has slid out of the chart, toward a q-point.
-
-    A load in a detector's null seems to fix the junction well, so the `error` there is far too small. That
-    of the frequencies nearby is not.
-    """
-    active = np.any((np.abs(fit.gamma) > _OUTSIDE_THE_RIM) & loads.unknown, axis=1)
-    result: Bools = active & (median_filter(error, _NEARBY, mode="mirror") > WEAK)
-    return result
 
 
 def check_mirror(oriented: Oriented, findings: Findings) -> None:

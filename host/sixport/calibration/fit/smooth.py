@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.ndimage import median_filter
 
 from sixport.calibration.chart import WEAK, chart_metric, rms_error
 from sixport.calibration.fit.budget import Budget, Errors, errors_of
@@ -59,6 +60,9 @@ def smooth(frequency_hz: Floats, budget: Budget, fit: Fit, errors: Errors, may_l
     result = Smoothed(fit.copy(), errors, np.zeros(len(fit), bool), np.zeros(len(fit), bool))
     error = rms_error(chart_metric(fit.junction), errors.from_readings())
     determined = may_lend & (error < np.clip(_LENDER_RATIO * np.median(error), *_LENDER_ERRORS))
+    # In a weak stretch an unknown load may slide toward a q-point. In that detector's null it seems to fix
+    # the junction well, so only the errors around it tell that the fit is loose.
+    determined &= median_filter(error, 2 * _NARROWEST + 1, mode="mirror") < _LENDER_RATIO * np.median(error)
     if determined.sum() <= 2 * _NARROWEST:
         return result
     neighbours = _Neighbours(frequency_hz, fit.junction, errors, error, determined)

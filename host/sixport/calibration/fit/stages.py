@@ -110,10 +110,8 @@ def _run_stages(inputs: Inputs, findings: Findings, advance: Callable[[float], N
 
     # 4. The errors, and 5. the neighbours, which may clear a frequency that was suspect.
     errors, biased = allow_for_lossless_standards(loads, fit, errors_of(budget, fit))
-    may_lend = ~ambiguous & ~quality.strayed(loads, fit, error) & (not biased)
-    smoothed = smooth(inputs.frequency_hz, budget, fit, errors, may_lend=may_lend)
+    smoothed = smooth(inputs.frequency_hz, budget, fit, errors, may_lend=~ambiguous & (not biased))
     weak = (outlier & ~smoothed.confirmed) | smoothed.contradicted | findings.spoils_all
-    weak |= quality.strayed(loads, smoothed.fit, error)
     level_dbm, total_power = measuring_level(law, inputs.readings, budget, smoothed.fit)
     constants, error = _constants(
         inputs, budget, smoothed, total_power, weak, ambiguous & ~smoothed.confirmed
