@@ -3,13 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BENCHES ?= firmware calibration captures accuracy whole_range kit drift interference scalar methods link files gui startup
 
-.PHONY: demo test properties versions lint bench image flash hardware
+.PHONY: demo test slow properties versions lint bench image flash hardware
 
 demo: $(VENV)/run.stamp
 	$(BIN)/sixport demo
 
 test: $(VENV)/dev.stamp
-	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist loadfile -m "not slow" $(ARGS)
+
+# Flashing and broken links on the emulated board.
+slow: $(VENV)/dev.stamp
+	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist loadfile -m slow $(ARGS)
 
 # The random resonators, filters and cables of `make test` again, on many more cases.
 properties: $(VENV)/dev.stamp

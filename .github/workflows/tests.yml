@@ -21,11 +21,11 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: Install qemu, and the libraries that Qt loads
+      - name: Install qemu, ngspice and the libraries that Qt loads
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y qemu-user-static libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 fonts-dejavu-core
+          sudo apt-get install -y qemu-user-static ngspice libegl1 libgl1 libxkbcommon0 libdbus-1-3 libfontconfig1 fonts-dejavu-core
       - run: python -m pip install --constraint constraints.txt --editable ".[dev,gui]"
       - run: python -m sixport.instrument.image
       - run: python -m pytest -n auto --dist loadfile

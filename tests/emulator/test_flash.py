@@ -23,6 +23,7 @@ def test_plain_micropython_is_told_to_flash(blank_bench):
         connect(blank_bench.port, timeout=PATIENCE_S)
 
 
+@pytest.mark.slow
 def test_wrong_machine_code_is_named_and_the_old_firmware_runs_on(
     new_bench, flashed, sixport_cli, monkeypatch, tmp_path
 ):
@@ -42,6 +43,7 @@ def test_wrong_machine_code_is_named_and_the_old_firmware_runs_on(
         assert board.run("DIAG:KERN? 'accumulate'")[1] == str(proof.checksum("accumulate"))
 
 
+@pytest.mark.slow
 def test_a_used_board_from_a_broken_off_flash_to_a_power_cut(new_bench, flashed, sixport_cli):
     """One story, because each start of the firmware costs the emulator many seconds."""
     bench = new_bench(flashed)

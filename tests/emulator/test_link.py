@@ -29,6 +29,7 @@ def assert_right(bench, capture, sweep):
     assert not capture.flags.any() and not bench.rf_on
 
 
+@pytest.mark.slow
 def test_damage_in_both_directions_is_mended(bench):
     sweep = Sweep.between(500e6, 4e9, 15, **HOW)
     kinds = ("drop", "flip", "repeat", "stale", "boot message", "stall")
@@ -44,6 +45,7 @@ def test_damage_in_both_directions_is_mended(bench):
     assert b"TYPE LIST" in port.written and b"-360" in port.received
 
 
+@pytest.mark.slow
 def test_a_board_left_in_the_raw_repl_in_mid_sweep_is_started_again(bench):
     with closing(Link(open_port(bench.port, PATIENCE_S), bench.port, PATIENCE_S)) as link:
         link.send(b"\n*RST;SENS:SWE:POIN 65535;:INIT\n")
@@ -55,6 +57,7 @@ def test_a_board_left_in_the_raw_repl_in_mid_sweep_is_started_again(bench):
         assert_right(bench, instrument.capture(sweep), sweep)
 
 
+@pytest.mark.slow
 def test_a_host_that_stops_reading_finds_rf_off_and_still_gets_every_point(bench):
     sweep, stalled_at = Sweep.between(500e6, 4e9, 30, **HOW), []
 

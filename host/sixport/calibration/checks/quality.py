@@ -31,7 +31,6 @@ _DOF_TO_SIZE_A_MISFIT, _DOF_TO_VOUCH_FOR_LAW = 3, 2
 _UNDETERMINED, _BEST_PERCENT = 0.4, 20
 """The rms error in Γ that is refused, if even this share of the frequencies is no better."""
 _STANDARDS_FOR_A_LINE = 5
-
 _UNSURE_LAW = 2 * WEAK
 """The expected u95 beyond which a law from one level is flagged: that of an rms error of about `WEAK`."""
 
