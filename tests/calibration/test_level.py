@@ -42,7 +42,7 @@ def test_without_it_some_sweeps_are_confidently_wrong(calibration):
 
 
 def test_a_fresh_or_refreshed_calibration_is_left_in_peace(calibration):
-    """The spare equation alone tells of drift by chance in about one narrow sweep of a hundred."""
+    """The spare equation alone tells of drift by chance in about one narrow sweep of forty."""
     refreshed = refresh(FastInstrument("sim:seed=1,warm=10"), calibration)
     for each, warm in ((calibration, 0), (refreshed, 10)):
         with_level, without = ([noted for noted, _ in sweeps(each, warm, named=n)] for n in (True, False))

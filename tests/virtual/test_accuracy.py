@@ -30,6 +30,12 @@ def test_a_load_that_slides_toward_a_q_point_leaves_no_point_wrong_and_unflagged
     assert wrong([trial(default_build, seed)]) == 0
 
 
+def test_a_poor_load_that_makes_cables_seem_active_is_not_called_swapped():
+    quiet = {"samples": 4096, "adc_error": False, "harmonics": False, "repeatability": 0.0}
+    poor = trial(default_build, 6, kit="typical-sma", **quiet)
+    assert not any("swapped" in warning for warning in poor.warnings) and flagged([poor]) < 0.1
+
+
 def test_the_bottom_of_the_band_can_be_calibrated_by_itself():
     """Here the taps are closest in wavelengths, and unknown loads say least about them."""
     trials = [trial(partial(reference_build, band_hz=(400e6, 470e6)), seed) for seed in range(2)]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sixport
+from sixport.calibration.loads import LISTED
 from sixport.cli import calibrating
 from sixport.files.kit import read_kit
 from sixport.modes.calibrate.guide import CalibrationGuide, calibrate
@@ -156,12 +157,18 @@ def test_a_doubtful_kit_does_not_blind_verify(captures):
     assert verify_with(another, typical, kit="typical-sma").holds
 
 
-def test_swapped_standards_are_named_whatever_the_kits_uncertainty(captures, tmp_path):
-    folder = shutil.copytree(captures, tmp_path / "swapped")
-    for old, new in (("short", "held"), ("load", "short"), ("held", "load")):
-        (folder / f"{old}.csv").rename(folder / f"{new}.csv")
-    swapped = sixport.calibrate_folder(folder, kit="learn")
-    assert swapped.flags.all() and any("and load seem to be swapped" in text for text in swapped.warnings)
+@pytest.mark.parametrize("other", ["short", "open"])
+def test_swapped_standards_are_named_though_cables_alone_still_seem_passive(tmp_path, other):
+    sweep, port = sixport.Sweep.between(400e6, 4.4e9, 101), "sim:kit=hobby"
+    for name in STANDARDS + [load.virtual_name for load in LISTED[:4]]:
+        save_capture(tmp_path / f"{name}.csv", {other: "load", "load": other}.get(name, name), sweep, port)
+    try:
+        swapped = sixport.calibrate_folder(tmp_path, kit="learn")
+        assert swapped.flags.all()
+        said = " ".join(swapped.warnings)
+    except sixport.SixportError as refusal:
+        said = str(refusal)
+    assert f"{other} and load seem to be swapped" in said
 
 
 def test_a_wrong_resistance_is_doubted(captures):

@@ -12,7 +12,7 @@ from sixport.calibration.fit.leastsq import Fit, Loads
 from sixport.calibration.fit.search import multistart
 from sixport.calibration.inputs import Inputs
 from sixport.calibration.unwind import turning_rates
-from sixport.core.arrays import Bools, Complexes, Floats
+from sixport.core.arrays import Complexes, Floats
 from sixport.core.batch import spread
 from sixport.core.error_box import box_between, moebius
 from sixport.core.errors import SixportError
@@ -28,16 +28,12 @@ _DOF_TO_TELL = 4
 """With fewer spare equations in all, one of so many trials would fit by chance."""
 _FITS_CHI2 = 0.3
 """For each spare equation. With a first fit's generous errors, sound simulated captures leave up to 0.15."""
-_MENDS_CHI2, _MENDS_ACTIVE = 16, 5
-"""An exchange has found the mistake if it divides χ², or the count of active points, by this."""
+_MENDS_CHI2, _TAKEN_OUT = 16, 2
+"""An exchange has found the mistake if it divides χ² by this, or takes so many q-points out of the chart."""
 _ACTIVE_FROM, _ACTIVE_ERRORS, _ACTIVE_SHARE = 1.03, 8, 0.15
 """A load is active beyond this |Γ| plus so many rms errors. That is a fault at this share of frequencies."""
 _RIM_PER_KIT = 2
 """An error e in the load moves Γ by e (1 − Γ²), so it can take the rim out by twice as much."""
-
-_UNLIKE = 0.5
-"""Standards whose |Γ| differ by this are a load and a reflection."""
-
 _SURE_ERROR = 0.02
 """Only the better half of the frequencies is looked at, and any other with less rms error than this."""
 _FEWEST_FREQUENCIES, _LEAST_BAND_RATIO = 8, 1.5
@@ -96,43 +92,42 @@ def refuse_exchanged(inputs: Inputs, law: DetectorLaw) -> None:
         )
 
 
-def active_loads(inputs: Inputs, loads: Loads, fit: Fit, error: Floats) -> str | None:
-    """Three standards fit whatever they are called, but with two exchanged, passive loads come out active."""
+def mislabelled(inputs: Inputs, loads: Loads, fit: Fit, error: Floats) -> str | None:
+    """Three standards fit whatever they are called. Only the junction and the other loads can show more."""
     rows = np.flatnonzero((error < max(_SURE_ERROR, np.median(error))) & loads.unknown.any(axis=1))
     if not rows.size:
         return None
-    loads, gamma, names = loads[rows], fit.gamma[rows], inputs.names
+    loads, fit, names = loads[rows], fit[rows], inputs.names
     known = np.flatnonzero(loads.known.any(axis=0))
-    limit = _ACTIVE_FROM + _ACTIVE_ERRORS * error[rows, None]
-
-    def active(gamma: Complexes, allowance: Floats | float = 0.0) -> Bools:
-        result: Bools = (np.abs(gamma) > limit + allowance) & loads.unknown
-        return result
-
-    as_named = active(gamma)
-    if as_named.any(axis=1).mean() < _ACTIVE_SHARE:
-        return None
+    if known.size == 3 and (pair := _turned_inside_out(loads.gamma[:, known], fit.junction.q_points())):
+        message = _swapped_message(*(names[known[n]] for n in pair))
+        return f"{message}, since one may instead be another load altogether"
     of_kit = _RIM_PER_KIT * CIRCLE_95 * inputs.stated.sigma[rows][:, known].max(axis=1, keepdims=True)
-    if known.size == 3:  # exchanging two then moves every Γ by a Möbius map, and needs no new fit
-        values, counts = loads.gamma[:, known], {}
-        for i, j in itertools.combinations(range(3), 2):
-            order = np.arange(3)
-            order[[i, j]] = j, i
-            # Exchanging short and open changes no |Γ|, so the kit's allowance would make it look a cure.
-            allowance = of_kit * (np.abs(np.abs(values[:, i]) - np.abs(values[:, j])).mean() > _UNLIKE)
-            counts[i, j] = active(moebius(box_between(values, values[:, order]), gamma), allowance).sum()
-        i, j = min(counts, key=lambda pair: counts[pair])
-        if counts[i, j] <= as_named.sum() / _MENDS_ACTIVE:
-            message = _swapped_message(names[known[i]], names[known[j]])
-            return f"{message}, since one may instead be another load altogether"
-    if active(gamma, of_kit).any(axis=1).mean() < _ACTIVE_SHARE:
+    size = np.abs(fit.gamma)
+    active = (size > _ACTIVE_FROM + _ACTIVE_ERRORS * error[rows, None] + of_kit) & loads.unknown
+    if active.any(axis=1).mean() < _ACTIVE_SHARE:
         return None
-    worst = int(as_named.sum(axis=0).argmax())
+    worst = int(active.sum(axis=0).argmax())
     return (
-        f"{names[worst]} comes out with |Γ| up to {np.percentile(np.abs(gamma[:, worst]), 95):.2f}, which no "
+        f"{names[worst]} comes out with |Γ| up to {np.percentile(size[:, worst], 95):.2f}, which no "
         "passive load has; a standard is mislabelled or is not what the kit says, so check them and capture "
         "them again; a hobby kit's own errors are found with the kit 'learn'"
     )
+
+
+def _turned_inside_out(standards: Complexes, q_points: Complexes) -> tuple[int, int] | None:
+    """The two of three `standards` (F, 3) whose exchange takes the `q_points` (F, 4) out of the chart.
+
+    An exchange moves every Γ by a Möbius map. That of the load with the short or the open takes all that is
+    outside the chart into a circle of half its size. Cables land on that circle, so they still seem passive.
+    """
+    inside = {}
+    for i, j in itertools.combinations(range(3), 2):
+        order = np.arange(3)
+        order[[i, j]] = j, i
+        inside[i, j] = np.sum(np.abs(moebius(box_between(standards, standards[:, order]), q_points)) < 1, 1)
+    pair = min(inside, key=lambda each: inside[each].sum())
+    return pair if np.median(np.sum(np.abs(q_points) < 1, axis=1) - inside[pair]) >= _TAKEN_OUT else None
 
 
 def opposite_ends(inputs: Inputs, constants: Constants) -> list[str]:

@@ -98,7 +98,7 @@ def _run_stages(inputs: Inputs, findings: Findings, advance: Callable[[float], N
     budget.stated = loose.allow_for_connectors(inputs, budget.merged, findings.warnings)
     loads, error = budget.loads(), chart_error(budget, found.fit)
     quality.refuse_undetermined(inputs, loads, error, found.second_minimum)
-    findings.mislabelled = standards.active_loads(inputs, loads, found.fit, error)
+    findings.mislabelled = standards.mislabelled(inputs, loads, found.fit, error)
     advance(0.7)
 
     # 3. The mirror.
