@@ -25,6 +25,7 @@ from sixport.core.sweep import SOURCE_STEPS_DBM, Sweep
 from sixport.detectors.kinds import Detector
 from sixport.detectors.law import DetectorLaw
 from sixport.detectors.noise import Noise
+from sixport.detectors.readings import mean_dark
 
 Topic = Literal["kit", "exactness", "extension", "refresh"]
 
@@ -154,6 +155,10 @@ class Calibration:
     @cached_property
     def _expected_error(self) -> Floats:
         return expected_u95(self.law, self._noise, self._constants, self._connector_covariance)
+
+    @cached_property
+    def _mean_dark_v(self) -> Floats:
+        return mean_dark([connection.capture for connection in self.connections])
 
     @cached_property
     def _thermometer(self) -> Thermometer | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sixport.core.arrays import Floats, Ints, shaped
+from sixport.core.arrays import Bools, Floats, Ints, shaped
 from sixport.core.errors import SixportError
 from sixport.core.flags import Flag
 from sixport.core.grids import frequency_axis
@@ -58,6 +58,11 @@ class Capture:
                 object.__setattr__(self, name, shaped(name, getattr(self, name), dtype, shape))
         if np.any(np.diff(self.source_dbm) <= 0):
             raise SixportError(f"source_dbm must rise, but is {self.source_dbm}; reorder it and the volts")
+
+
+def points_of(capture: Capture, which: Bools | Ints) -> Capture:
+    arrays = ("frequency_hz", "volts", "sigma_v", "dark_v", "flags")
+    return replace(capture, **{n: a[which] for n in arrays if (a := getattr(capture, n)) is not None})
 
 
 def stated_number(capture: Capture, key: str) -> float:

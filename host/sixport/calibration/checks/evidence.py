@@ -13,13 +13,16 @@ from sixport.calibration.covariance import Points
 from sixport.calibration.locate import Linearised, linearise
 from sixport.calibration.powers import Powers, best_levels, to_powers
 from sixport.core.arrays import Bools, Floats
-from sixport.core.batch import TINY, abs2, chunks, dot
+from sixport.core.batch import TINY, abs2, chunks, dot, spread
 from sixport.core.bursts import unsteady
-from sixport.core.capture import DETECTORS, Capture, stated_number
+from sixport.core.capture import DETECTORS, Capture, points_of, stated_number
 from sixport.detectors.readings import Readings
 
 if TYPE_CHECKING:
     from sixport.calibration.calibration import Calibration
+
+_POINTS_FOR_A_LEVEL = 32
+"""Enough for a median that is right to a dB. It bounds the cost to a quiet capture."""
 
 
 @dataclass
@@ -87,6 +90,12 @@ class Evidence:
         """Of the signal that adds `power` (F, 4) or (4,), over the test signal."""
         ratio = power.sum(axis=-1) / (self.as_test_signal.sum(axis=1) + TINY)
         return float(10 * np.log10(max(np.median(ratio[self.solved]), TINY)))
+
+    def level_between_db(self, off_v: Floats, on_v: Floats) -> float:
+        """Of the signal that takes the detectors from one reading (4,) to another."""
+        rows = np.flatnonzero(self.solved)[spread(int(self.solved.sum()), _POINTS_FOR_A_LEVEL)]
+        few = Evidence(self.calibration, points_of(self.capture, rows), self.points[rows])
+        return few.level_db(few.power_between(off_v, on_v))
 
     def effect(self, power: Floats) -> Effect:
         """Of `power` (F, 4)."""

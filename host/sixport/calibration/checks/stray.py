@@ -137,13 +137,13 @@ def _steady_on_log_detectors(evidence: Evidence) -> _Finding | None:
     """Their dark readings show a signal but cannot take it out, so it counts as a burst on every point."""
     if evidence.capture.dark_v is None:
         return None
-    quiet_v = mean_dark([connection.capture for connection in evidence.calibration.connections])
-    now_v = mean_dark([evidence.capture])
+    quiet_v, now_v = evidence.calibration._mean_dark_v, mean_dark([evidence.capture])
     if np.isnan(quiet_v + now_v).any():
         return None
+    if (level_db := evidence.level_between_db(quiet_v, now_v)) < _FAINTEST_DB:
+        return None
     signal = evidence.power_between(quiet_v, now_v)
-    level_db = evidence.level_db(signal)
-    if level_db < _FAINTEST_DB or entered_the_port(evidence.constants.junction, signal).mean() < 0.5:
+    if entered_the_port(evidence.constants.junction, signal).mean() < 0.5:
         return None
     spoilt = evidence.chi2 > _HIT_CHI2
     spoilt |= spoilt.mean() > 1 - _MOST or level_db > 0  # the rest fit by chance

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sixport.core.arrays import Bools, Complexes
+from sixport.core.arrays import Complexes
 from sixport.core.averaging import average_captures
-from sixport.core.capture import Capture
+from sixport.core.capture import Capture, points_of
 from sixport.core.grids import same_grid
 from sixport.core.simulated import simulation_note
 from sixport.core.sweep import Sweep
@@ -56,7 +56,7 @@ def solve_frame(plan: Plan, captures: Sequence[Capture]) -> Frame:
     capture, correction = average_captures(captures), plan.correction
     if correction is None or not (covered := correction.covers(capture.frequency_hz)).any():
         return Frame(plan, capture, len(captures), None)
-    result = mode_of(correction).solve(correction, _points_of(capture, covered))
+    result = mode_of(correction).solve(correction, points_of(capture, covered))
     usual = (*correction.notes, *simulation_note([capture]))
     remarks = tuple(note for note in result.notes if note not in usual)
     notes = [f"Mean of {len(captures)} sweeps."] * (len(captures) > 1)
@@ -65,8 +65,3 @@ def solve_frame(plan: Plan, captures: Sequence[Capture]) -> Frame:
     return Frame(
         plan, capture, len(captures), replace(result, notes=(*result.notes, *notes)), remarks=remarks
     )
-
-
-def _points_of(capture: Capture, which: Bools) -> Capture:
-    arrays = ("frequency_hz", "volts", "sigma_v", "dark_v", "flags")
-    return replace(capture, **{n: a[which] for n in arrays if (a := getattr(capture, n)) is not None})
