@@ -15,7 +15,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from scipy.special import logsumexp
 
 from sixport.calibration.covariance import Points
 from sixport.core.arrays import Bools, Floats
@@ -104,7 +103,7 @@ def _posterior(information: Floats, gradient: Floats, sizes: Floats) -> tuple[fl
     gain = 1 + sizes[:, None] ** 2 * np.maximum(eigenvalues, 0)
     variance, along = sizes[:, None] ** 2 / gain, gradient @ axes
     log_odds = (variance * along**2 - np.log(gain)).sum(axis=1) / 2
-    total = logsumexp(log_odds)
+    total = np.logaddexp.reduce(log_odds)
     share, means = np.exp(log_odds - total), variance * along
     moment = np.diag(share @ variance) + (means.T * share) @ means
     return 2 * float(total - np.log(sizes.size)), axes @ (share @ means), axes @ moment @ axes.T

@@ -50,7 +50,7 @@ _UNMODELLED = 0.004
 
 SURPRISING = 6
 """Standard deviations, beyond which the priors do not describe these parts, and u95 grows. By judgement:
-about one simulated kit in 50 passes it."""
+few simulated kits pass it."""
 
 _TELLS = 0.7
 """The cables must bring the load's uncertainty below this share of the prior's, or the prior is kept."""

@@ -24,7 +24,7 @@ _LOAD_OHMS = (45, 55)
 """Beyond these, it is another load or a wrong reading."""
 
 _CABLES_OHMS = 1.7
-"""How far from 50 Ω the cables may come out, on average. Simulated ones pass it once in 20 sets."""
+"""How far from 50 Ω the cables may come out, on average. By judgement: few simulated sets pass it."""
 
 _LONGEST_CM = 200
 """No longer cable is worth advising."""
