@@ -13,6 +13,7 @@ from sixport.core.sweep import Sweep
 from sixport.instrument import connect
 from sixport.virtual import reference
 from tests.virtual.study import (
+    QUIET,
     TARGETS,
     default_build,
     flagged,
@@ -26,8 +27,6 @@ from tests.virtual.study import (
 
 BUILDS, BUDGET_BUILDS, NARROW_BUILDS = 100, 10, 10
 NARROW_MHZ = ((400, 470), (860, 930), (2400, 2500))
-QUIET = {"samples": 4096, "adc_error": False, "harmonics": False, "repeatability": 0.0}
-"""Everything off but the detectors' own curves, which are always fitted, and an eighth of the noise."""
 
 BUDGET = {
     "Detector law": QUIET,

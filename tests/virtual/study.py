@@ -32,6 +32,8 @@ TARGETS = (0.015, 0.008)
 RADII = (1, 1 / 3)
 """The whole chart, and VSWR up to 2."""
 DEVICES = 8
+QUIET = {"samples": 4096, "adc_error": False, "harmonics": False, "repeatability": 0.0}
+"""Everything off but the detectors' own curves, which are always fitted, and an eighth of the noise."""
 _NO_VALUE = 2.0
 """The error of a point with no value: the width of the chart."""
 

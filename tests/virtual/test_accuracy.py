@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.virtual.study import (
+    QUIET,
     TARGETS,
     default_build,
     flagged,
@@ -31,8 +32,7 @@ def test_a_load_that_slides_toward_a_q_point_leaves_no_point_wrong_and_unflagged
 
 
 def test_a_poor_load_that_makes_cables_seem_active_is_not_called_swapped():
-    quiet = {"samples": 4096, "adc_error": False, "harmonics": False, "repeatability": 0.0}
-    poor = trial(default_build, 6, kit="typical-sma", **quiet)
+    poor = trial(default_build, 6, kit="typical-sma", **QUIET)
     assert not any("swapped" in warning for warning in poor.warnings) and flagged([poor]) < 0.1
 
 

@@ -105,11 +105,15 @@ def test_a_narrow_sweep_says_so_and_keeps_the_prior(folder):
     assert np.all(with_ohms.expected_error() < typical.expected_error())
 
 
-def test_standards_that_are_no_hobby_kit_are_warned_of(tmp_path):
-    for name, load in zip(STANDARDS + CABLES, ["short", "open", "resistor-75", *CABLES], strict=True):
+@pytest.mark.parametrize(
+    ("part", "ohms", "words"),
+    [("resistor-75", None, "far from any usual ones"), ("resistor-60", 50, "the kit is in doubt")],
+)
+def test_standards_that_are_no_hobby_kit_are_warned_of(tmp_path, part, ohms, words):
+    for name, load in zip(STANDARDS + CABLES, ["short", "open", part, *CABLES], strict=True):
         save_capture(tmp_path / "odd" / f"{name}.csv", load, SWEEP, PORT)
-    odd = sixport.calibrate_folder(tmp_path / "odd", kit="learn")
-    assert any("far from any usual ones" in warning for warning in odd.warnings)
+    odd = sixport.calibrate_folder(tmp_path / "odd", kit="learn", load_ohms=ohms)
+    assert any(words in warning for warning in odd.warnings)
 
 
 @pytest.mark.parametrize(
@@ -155,6 +159,14 @@ def test_a_doubtful_kit_does_not_blind_verify(captures):
     assert not verify_with(another, typical).holds
     another.loads = ["resistor-53"]
     assert verify_with(another, typical, kit="typical-sma").holds
+
+
+def test_swapped_standards_are_named_whatever_the_kits_uncertainty(captures, tmp_path):
+    folder = shutil.copytree(captures, tmp_path / "swapped")
+    for old, new in (("short", "held"), ("load", "short"), ("held", "load")):
+        (folder / f"{old}.csv").rename(folder / f"{new}.csv")
+    swapped = sixport.calibrate_folder(folder, kit="learn")
+    assert swapped.flags.all() and any("and load seem to be swapped" in text for text in swapped.warnings)
 
 
 @pytest.mark.parametrize("other", ["short", "open"])
